@@ -1,0 +1,28 @@
+// Package separate holds what the separation methods share: the problem, the
+// solution, and the one loop that drives every iterative method.
+//
+// The model is X (mixtures × points) ≈ A (mixtures × sources) · S (sources ×
+// points). Methods never write to X. Their answer does not depend on the
+// number of cores, and scaling X and σ together scales S alone.
+package separate
+
+import "gonum.org/v1/gonum/mat"
+
+// Problem is a set of mixtures to separate.
+type Problem struct {
+	X       *mat.Dense // contiguous and finite
+	Shape   []int      // of one spectrum, slowest axis first
+	Noise   float64    // σ, above zero
+	Sources int        // 0 leaves the number to the method
+
+	Progress func(Iteration) // may be nil
+}
+
+// Solution is a factorisation, in any column scale and order.
+type Solution struct {
+	A, S *mat.Dense
+	Convergence
+
+	Notes    []string // what the method chose, and why
+	Warnings []string // what is doubtful, in a chemist's words
+}

@@ -1,0 +1,171 @@
+// Package spectrum is the neutral description of NMR data that the readers
+// produce and everything else consumes.
+//
+// A Set is never changed once it has been handed on. Code that derives one
+// copies the struct and replaces the slices that differ, sharing the rest.
+package spectrum
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Set is a stack of spectra, or of FIDs, on the same axes and intensity scale.
+type Set struct {
+	Axes    []Axis   // slowest first: the last is the directly detected one
+	Records []Record // one for each spectrum
+
+	// Real holds the spectra one after the other, each in row-major order.
+	// Imag is laid out alike, or nil.
+	Real, Imag []float64
+}
+
+// Record is what is known about one spectrum. Zero means unknown.
+type Record struct {
+	Name string
+}
+
+// Named returns a record for each name.
+func Named(names ...string) []Record {
+	records := make([]Record, len(names))
+	for i, name := range names {
+		records[i].Name = name
+	}
+	return records
+}
+
+// Numbered returns n records called prefix1, prefix2 and so on.
+func Numbered(prefix string, n int) []Record {
+	records := make([]Record, n)
+	for i := range records {
+		records[i].Name = fmt.Sprint(prefix, i+1)
+	}
+	return records
+}
+
+// Len returns the number of spectra.
+func (s *Set) Len() int { return len(s.Records) }
+
+// Shape returns the length of each axis.
+func (s *Set) Shape() []int {
+	shape := make([]int, len(s.Axes))
+	for i, axis := range s.Axes {
+		shape[i] = axis.Len()
+	}
+	return shape
+}
+
+// Points returns the number of points in one spectrum.
+func (s *Set) Points() int {
+	points := 1
+	for _, axis := range s.Axes {
+		points *= axis.Len()
+	}
+	return points
+}
+
+// Direct returns the directly detected axis.
+func (s *Set) Direct() Axis { return s.Axes[len(s.Axes)-1] }
+
+// Names returns the names of the spectra.
+func (s *Set) Names() []string {
+	names := make([]string, s.Len())
+	for i, record := range s.Records {
+		names[i] = record.Name
+	}
+	return names
+}
+
+// Row returns the real part of spectrum i, without copying.
+func (s *Set) Row(i int) []float64 {
+	points := s.Points()
+	return s.Real[i*points : (i+1)*points]
+}
+
+// Matrix views the real parts as spectra × points, without copying.
+func (s *Set) Matrix() *mat.Dense { return mat.NewDense(s.Len(), s.Points(), s.Real) }
+
+// WithValues returns a set with the same axes and records and other values.
+func (s *Set) WithValues(re, im []float64) *Set {
+	next := *s
+	next.Real, next.Imag = re, im
+	return &next
+}
+
+// Take returns the set cut down to the given points of one axis, in their order.
+func (s *Set) Take(dimension int, indices []int) *Set {
+	axis := s.Axes[dimension]
+	inner := 1
+	for _, faster := range s.Axes[dimension+1:] {
+		inner *= faster.Len()
+	}
+	next := s.WithValues(gather(s.Real, axis.Len(), inner, indices), gather(s.Imag, axis.Len(), inner, indices))
+	next.Axes = append([]Axis(nil), s.Axes...)
+	next.Axes[dimension].Values = gather(axis.Values, axis.Len(), 1, indices)
+	return next
+}
+
+// Pick returns the set cut down to the given spectra, in their order.
+func (s *Set) Pick(indices []int) *Set {
+	next := s.WithValues(gather(s.Real, s.Len(), s.Points(), indices), gather(s.Imag, s.Len(), s.Points(), indices))
+	next.Records = gather(s.Records, s.Len(), 1, indices)
+	return next
+}
+
+// gather reads values as [outer][length][inner] and selects along the middle.
+func gather[T any](values []T, length, inner int, indices []int) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, 0, len(values)/length*len(indices))
+	for start := 0; start < len(values); start += length * inner {
+		for _, i := range indices {
+			picked = append(picked, values[start+i*inner:start+(i+1)*inner]...)
+		}
+	}
+	return picked
+}
+
+// Validate checks that the set is not empty, fits its axes and is finite.
+func (s *Set) Validate() error {
+	if s.Len() == 0 || len(s.Axes) == 0 || s.Points() == 0 {
+		return errors.New("there are no data points; give at least one spectrum")
+	}
+	if want := s.Len() * s.Points(); len(s.Real) != want || (s.Imag != nil && len(s.Imag) != want) {
+		return fmt.Errorf("%d values do not fill %d spectra of %s; check the axes", len(s.Real), s.Len(), s.DescribeAxes())
+	}
+	for _, axis := range s.Axes {
+		if i := firstNonFinite(axis.Values); i >= 0 {
+			return fmt.Errorf("the axis is %v at point %d; give every point a finite position", axis.Values[i], i+1)
+		}
+	}
+	for _, values := range [][]float64{s.Real, s.Imag} {
+		if i := firstNonFinite(values); i >= 0 {
+			return fmt.Errorf("spectrum %q is %v at point %d; replace or remove the points that are not finite",
+				s.Records[i/s.Points()].Name, values[i], i%s.Points()+1)
+		}
+	}
+	return nil
+}
+
+// DescribeAxes describes the axes for a message.
+func (s *Set) DescribeAxes() string {
+	parts := make([]string, len(s.Axes))
+	for i, axis := range s.Axes {
+		parts[i] = axis.String()
+	}
+	return strings.Join(parts, " × ")
+}
+
+func firstNonFinite(values []float64) int {
+	for i, v := range values {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return i
+		}
+	}
+	return -1
+}
