@@ -12,3 +12,7 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+  settings:
+    staticcheck:
+      # Errors begin with the name of the call that failed, such as "Unmix: ...".
+      checks: [all, -ST1005]

@@ -1,0 +1,50 @@
+package bss
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// isEmpty reports whether m is nil, a nil pointer, or has no elements.
+func isEmpty(m mat.Matrix) bool {
+	if v := reflect.ValueOf(m); m == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
+		return true
+	}
+	rows, columns := m.Dims()
+	return rows == 0 || columns == 0
+}
+
+func isFinite(values ...float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+}
+
+// checkNames checks that there is one distinct, visible name for each of n things.
+func checkNames(names []string, n int, things string) error {
+	if len(names) != n {
+		return fmt.Errorf("%s for %d %s; give one for each", count(len(names), "name", "names"), n, things)
+	}
+	seen := make(map[string]bool, n)
+	for i, name := range names {
+		if strings.TrimSpace(name) == "" {
+			return fmt.Errorf("name %d is blank; give each of the %s a name", i+1, things)
+		}
+		if seen[name] {
+			return fmt.Errorf("%q appears twice; give the %s different names", name, things)
+		}
+		seen[name] = true
+	}
+	return nil
+}
+
+// guard turns a panic below it into *err. It is the last defence of the
+// promise that no input panics, and is deferred by the links of the chain.
+func guard(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal fault: %v; please report it with the input that caused it", cause)
+	}
+}

@@ -1,0 +1,3 @@
+package bss
+
+func nmfMethods() []methodEntry { return nil }

@@ -1,0 +1,43 @@
+package bss
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Step is one operation for [Dataset.Preprocess].
+type Step struct {
+	description string
+
+	// apply alters a private copy of the dataset. It replaces d.set rather than
+	// writing to it, and keeps d.noise true: scaled, or reset to 0.
+	apply func(d *Dataset) error
+}
+
+// String returns the step as it appears in a history.
+func (s Step) String() string { return s.description }
+
+// Preprocess applies the steps in order.
+func (d *Dataset) Preprocess(steps ...Step) *Dataset {
+	if err := d.Err(); err != nil {
+		return failedDataset(err)
+	}
+	for _, step := range steps {
+		if step.apply == nil {
+			return failedDataset(errors.New("Preprocess: a step is empty; make steps with functions such as bss.Crop"))
+		}
+		d = d.derive(step.description)
+		if err := step.run(d); err != nil {
+			return failedDataset(fmt.Errorf("%s: %w", step.description, err))
+		}
+	}
+	return d
+}
+
+func (s Step) run(d *Dataset) (err error) {
+	defer guard(&err)
+	if err := s.apply(d); err != nil {
+		return err
+	}
+	return d.set.Validate()
+}

@@ -1,0 +1,99 @@
+package bss
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/process"
+)
+
+// ClipNegatives sets negative values to zero. The noise level is measured
+// first, since clipping would hide half of it.
+func ClipNegatives() Step {
+	return Step{call("ClipNegatives"), func(d *Dataset) error {
+		d.noise = d.Noise()
+		clipped := make([]float64, len(d.set.Real))
+		for i, v := range d.set.Real {
+			clipped[i] = max(v, 0)
+		}
+		d.set = d.set.WithValues(clipped, nil)
+		return nil
+	}}
+}
+
+// NormalizeArea scales each spectrum so that its points sum to 1. Like every
+// normalisation, it makes the concentrations relative to each mixture's total.
+func NormalizeArea() Step {
+	return Step{call("NormalizeArea"), func(d *Dataset) error { return d.divideBy("total area", floats.Sum) }}
+}
+
+// NormalizeMax scales each spectrum so that its tallest peak has height 1.
+func NormalizeMax() Step {
+	height := func(row []float64) float64 { return floats.Norm(row, math.Inf(1)) }
+	return Step{call("NormalizeMax"), func(d *Dataset) error { return d.divideBy("height", height) }}
+}
+
+// divideBy divides each spectrum by a positive measure of it.
+func (d *Dataset) divideBy(measureName string, measure func(row []float64) float64) error {
+	factors := make([]float64, d.set.Len())
+	for i := range factors {
+		size := measure(d.set.Row(i))
+		if !(size > 0) {
+			return fmt.Errorf("the %s of %q is %.3g; correct its phase and baseline, or leave it out", measureName, d.set.Records[i].Name, size)
+		}
+		factors[i] = 1 / size
+	}
+	d.scaleRows(factors)
+	return nil
+}
+
+// scaleRows multiplies each spectrum by its factor, and σ by their root mean square.
+func (d *Dataset) scaleRows(factors []float64) {
+	points := d.set.Points()
+	scaled := func(values []float64) []float64 {
+		if values == nil {
+			return nil
+		}
+		out := make([]float64, len(values))
+		for i, factor := range factors {
+			floats.ScaleTo(out[i*points:(i+1)*points], factor, values[i*points:(i+1)*points])
+		}
+		return out
+	}
+	d.set = d.set.WithValues(scaled(d.set.Real), scaled(d.set.Imag))
+	d.noise *= floats.Norm(factors, 2) / math.Sqrt(float64(len(factors)))
+}
+
+// NoiseRegion measures the noise level σ between two positions, in ppm on the
+// directly detected axis, that hold no signal.
+func NoiseRegion(from, to float64) Step {
+	const fewest = 16
+	return Step{call("NoiseRegion", from, to), func(d *Dataset) error {
+		points, err := pointsWithin(d.set.Direct(), from, to)
+		if err != nil {
+			return err
+		}
+		if len(points) < fewest {
+			return fmt.Errorf("the range holds only %s; choose one of at least %d", count(len(points), "point", "points"), fewest)
+		}
+		d.noise = process.RegionNoise(d.set.Take(len(d.set.Axes)-1, points))
+		if d.noise == 0 {
+			return errors.New("the spectra are flat there, with no noise to measure; choose another range or use bss.NoiseLevel")
+		}
+		return nil
+	}}
+}
+
+// NoiseLevel declares the noise level σ, in the units of the spectra.
+func NoiseLevel(sigma float64) Step {
+	return Step{call("NoiseLevel", sigma), func(d *Dataset) error {
+		if !(sigma > 0) || !isFinite(sigma) {
+			return errors.New("σ must be a finite number above zero")
+		}
+		d.noise = sigma
+		return nil
+	}}
+}

@@ -1,0 +1,133 @@
+package bss
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Unmix separates the mixtures into sources and their concentrations. With no
+// option it uses [Auto] and counts the sources itself.
+func (d *Dataset) Unmix(given ...Option) *Result {
+	if err := d.Err(); err != nil {
+		return failedResult(err)
+	}
+	p, err := newPlan(given)
+	if err != nil {
+		return failedResult(fmt.Errorf("Unmix: %w", err))
+	}
+	result, err := p.run(d)
+	if err != nil {
+		return failedResult(fmt.Errorf("Unmix(%s): %w", p.method, err))
+	}
+	return result
+}
+
+// plan is a checked call of Unmix.
+type plan struct {
+	method      Method
+	sources     int
+	solve       solver
+	description string
+	ctx         context.Context
+	progress    progressOption
+}
+
+func newPlan(given []Option) (plan, error) {
+	for _, option := range given {
+		if option == nil {
+			return plan{}, errors.New("an option is nil; leave it out")
+		}
+		if err := option.validate(); err != nil {
+			return plan{}, fmt.Errorf("%s: %w", option, err)
+		}
+	}
+	o := &options{left: slices.Clone(given)}
+	p := plan{method: take(o, Auto), ctx: context.Background()}
+	if c, ok := remove[contextOption](o); ok {
+		p.ctx = c.ctx
+	}
+	p.progress, _ = remove[progressOption](o)
+	sources, _ := takeIfGiven[sourcesOption](o)
+	p.sources, p.solve = int(sources), p.method.configure(o)
+	if o.err != nil {
+		return plan{}, o.err
+	}
+	if len(o.left) > 0 {
+		return plan{}, fmt.Errorf("%s would have no effect on %s with these options; remove it, or see %s",
+			o.left[0], p.method, joinMethods(methodsReading(o.left[0])))
+	}
+	p.description = "Unmix(" + o.String() + ")"
+	return p, nil
+}
+
+func (p plan) run(d *Dataset) (result *Result, err error) {
+	defer guard(&err)
+	if err := p.ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := checkSeparable(d.set); err != nil {
+		return nil, err
+	}
+	f := &fit{
+		mixtures: d,
+		method:   p.method,
+		problem:  separate.Problem{X: d.set.Matrix(), Shape: d.set.Shape(), Noise: d.Noise(), Sources: p.sources},
+	}
+	if p.progress != nil {
+		f.problem.Progress = func(now separate.Iteration) { p.progress(Iteration(now)) }
+	}
+	solution, err := p.solve(p.ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	return newResult(f, solution, p.description)
+}
+
+// checkSeparable refuses spectra that no method can serve.
+func checkSeparable(set *spectrum.Set) error {
+	if set.Direct().Unit == spectrum.Second {
+		return errors.New("these are FIDs; Fourier transform them first")
+	}
+	for i, record := range set.Records {
+		if row := set.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
+			continue
+		}
+		return fmt.Errorf("%q is constant at %g, so it holds no signal; leave it out", record.Name, floats.Max(set.Row(i)))
+	}
+	return nil
+}
+
+// fit is what a solver reads, and where it leaves what a Solution has no place for.
+type fit struct {
+	mixtures *Dataset
+	problem  separate.Problem
+
+	method Method   // the method that ran, if the one asked for chooses another
+	notes  []string // come before the solution's own
+}
+
+// determined returns the problem for a method that finds at most as many
+// sources as there are mixtures, with their number settled.
+func (f *fit) determined() (separate.Problem, error) {
+	p := f.problem
+	mixtures, points := p.X.Dims()
+	switch {
+	case p.Sources > mixtures:
+		return p, fmt.Errorf("%d sources cannot be found in %s by this method; ask for at most %d, or add mixtures",
+			p.Sources, count(mixtures, "mixture", "mixtures"), mixtures)
+	case p.Sources > points:
+		return p, fmt.Errorf("%d sources cannot be found in %s; check that each row is a spectrum", p.Sources, count(points, "point", "points"))
+	case p.Sources == 0:
+		p.Sources = max(separate.Rank(p.X, p.Noise), 1)
+		f.notes = append(f.notes, fmt.Sprintf("%s above the noise in the scree plot, so that is the number of sources.",
+			count(p.Sources, "component stands", "components stand")))
+	}
+	return p, nil
+}
