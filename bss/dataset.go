@@ -49,6 +49,10 @@ func FromMatrix(spectra mat.Matrix, axes ...Axis) *Dataset {
 	return d.WithAxes(axes...)
 }
 
+// FailedDataset returns a dataset that carries err down the chain. It is for
+// packages that make datasets of their own.
+func FailedDataset(err error) *Dataset { return failedDataset(err) }
+
 func failedDataset(err error) *Dataset { return &Dataset{err: err} }
 
 // derive returns a copy for a step to alter, with one more line of history.
