@@ -1,0 +1,156 @@
+package bss
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
+	"github.com/nmrbss/nmrbss/bss/internal/figure"
+)
+
+// Figure is one or more plots, to show in a notebook or save.
+type Figure struct {
+	sheet   figure.Sheet
+	view    figure.View
+	drawing figure.Drawing
+	err     error
+}
+
+// newFigure builds a sheet. Errors begin with the name of the caller.
+func newFigure(caller string, sheet figure.Sheet) *Figure {
+	return Figure{sheet: sheet}.rebuilt(caller)
+}
+
+func failedFigure(err error) *Figure { return &Figure{err: err} }
+
+func (f Figure) rebuilt(caller string) *Figure {
+	build := func() (err error) {
+		defer guard(&err)
+		f.drawing, err = f.sheet.Build(f.view)
+		return err
+	}
+	if err := build(); err != nil {
+		return failedFigure(fmt.Errorf("%s: %w", caller, err))
+	}
+	return &f
+}
+
+// Err returns the first error of the chain that made the figure.
+func (f *Figure) Err() error {
+	if f == nil || (f.err == nil && f.drawing.Plots == nil) {
+		return errors.New("the figure is empty; make one with a Plot method")
+	}
+	return f.err
+}
+
+// Plots returns the figure's own plots, row by row. A change to them shows when
+// it is next drawn: the one way in which a value of this package can change.
+// Zoom first and restyle after, as zooming makes new plots.
+func (f *Figure) Plots() []*plot.Plot {
+	if f.Err() != nil {
+		return nil
+	}
+	return slices.Clone(f.drawing.Plots)
+}
+
+// Zoom returns the figure between two positions, in ppm and in either order, on
+// the directly detected axis. It draws from the data at full resolution, and
+// scales the intensity to what is in view. An axis that is not in ppm is zoomed
+// in its own unit.
+func (f *Figure) Zoom(from, to float64) *Figure {
+	return f.zoomed("Zoom", from, to, func(view *figure.View) { view.Direct = figure.Between(from, to) })
+}
+
+// ZoomF1 is [Figure.Zoom] on the first indirect axis of 2D and higher spectra.
+// Chain the two to zoom into a rectangle.
+func (f *Figure) ZoomF1(from, to float64) *Figure {
+	return f.zoomed("ZoomF1", from, to, func(view *figure.View) { view.Indirect = figure.Between(from, to) })
+}
+
+func (f *Figure) zoomed(name string, from, to float64, change func(*figure.View)) *Figure {
+	if err := f.Err(); err != nil {
+		return failedFigure(err)
+	}
+	if !isFinite(from, to) || from == to {
+		return failedFigure(fmt.Errorf("%s: that is not a range; give two different, finite positions", call(name, from, to)))
+	}
+	next := *f
+	change(&next.view)
+	return next.rebuilt(call(name, from, to))
+}
+
+// Size returns the width and height, in centimetres.
+func (f *Figure) Size() (width, height float64) {
+	if f.Err() != nil {
+		return 0, 0
+	}
+	return float64(f.drawing.Width / vg.Centimeter), float64(f.drawing.Height / vg.Centimeter)
+}
+
+// WithSize returns the figure at another width and height, in centimetres. Type
+// and lines keep their size, and the two figures share their plots.
+func (f *Figure) WithSize(width, height float64) *Figure {
+	if err := f.Err(); err != nil {
+		return failedFigure(err)
+	}
+	if !(min(width, height) >= 4 && max(width, height) <= 100) {
+		return failedFigure(fmt.Errorf("%s: the size is in centimetres; give each side from 4 to 100", call("WithSize", width, height)))
+	}
+	next := *f
+	next.sheet.Width, next.sheet.Height = vg.Length(width)*vg.Centimeter, vg.Length(height)*vg.Centimeter
+	next.drawing.Width, next.drawing.Height = next.sheet.Width, next.sheet.Height
+	return &next
+}
+
+// PNG returns the figure as a small image for the screen, at 120 dots per inch.
+func (f *Figure) PNG() (image []byte, err error) {
+	if err := f.Err(); err != nil {
+		return nil, err
+	}
+	defer guard(&err)
+	var buffer bytes.Buffer
+	if err := f.drawing.WritePNG(&buffer, figure.ScreenDPI); err != nil {
+		return nil, err
+	}
+	return buffer.Bytes(), nil
+}
+
+// Save writes the figure in the format of the path's extension: .png, at 300
+// dots per inch, .svg or .pdf. A failure leaves an earlier file as it was.
+func (f *Figure) Save(path string) (err error) {
+	if err := f.Err(); err != nil {
+		return err
+	}
+	var write func(io.Writer) error
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".png":
+		write = func(w io.Writer) error { return f.drawing.WritePNG(w, figure.PrintDPI) }
+	case ".svg":
+		write = f.drawing.WriteSVG
+	case ".pdf":
+		write = f.drawing.WritePDF
+	default:
+		return fmt.Errorf("cannot write %s: a figure has no such format; end the name in .png, .svg or .pdf", path)
+	}
+	return atomicfile.Write(path, func(w io.Writer) (err error) {
+		defer guard(&err)
+		return write(w)
+	})
+}
+
+// String describes the figure, for where it cannot be shown.
+func (f *Figure) String() string {
+	if err := f.Err(); err != nil {
+		return "error: " + err.Error()
+	}
+	width, height := f.Size()
+	return fmt.Sprintf("figure of %s, %.1f × %.1f cm", count(len(f.drawing.Plots), "plot", "plots"), width, height)
+}
