@@ -1,0 +1,55 @@
+package nmf
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// STALS alternates least squares, soft-thresholding the sources (Cherni et al.
+// 2019, §3.3). Without λ it is PALS (§3.2). Neither promises that F falls.
+//
+//	A ← max(X·Sᵀ (S·Sᵀ)⁻¹, 0), scaled to unit columns
+//	S ← max(A⁺X − σλ, 0)
+func STALS(ctx context.Context, p separate.Problem, settings Settings) (separate.Solution, error) {
+	return solve(ctx, p, settings, newSTALS(p))
+}
+
+type stals struct {
+	eigen    *eigenSolver
+	solution *mat.Dense // mixtures × sources
+	update   *kernel.Map
+}
+
+func newSTALS(p separate.Problem) *stals {
+	mixtures, _ := p.X.Dims()
+	m := &stals{newEigenSolver(p.Sources), mat.NewDense(mixtures, p.Sources, nil), kernel.NewMap(p.Sources, mixtures)}
+	m.update.Floor = 0
+	return m
+}
+
+func (m *stals) updateA(f *factors) {
+	m.eigen.divide(m.solution, f.sums.XS, f.sums.SS)
+	clipNegatives(m.solution)
+	for k := range f.thresholds {
+		// A column that would vanish keeps its direction, so that its source can return.
+		if norm := columnNorm(m.solution, k); norm > 0 {
+			divideColumn(f.a, m.solution, k, norm)
+		}
+	}
+}
+
+func (m *stals) stepS(f *factors) kernel.Step {
+	m.eigen.divide(m.solution, f.a, f.gram)
+	mixtures, _ := f.a.Dims()
+	for k, threshold := range f.thresholds {
+		m.update.SetOffset(k, -threshold)
+		for i := range mixtures {
+			m.update.SetWeight(k, i, m.solution.At(i, k))
+		}
+	}
+	return kernel.Step{Map: m.update, Discard: true}
+}
