@@ -1,0 +1,172 @@
+// Package delimited reads and writes CSV, TSV and their kin.
+//
+// It only turns text into cells and back; package grid knows what they mean.
+// The cells are split here and not by encoding/csv, which takes neither runs of
+// blanks as a separator nor blanks around quotes.
+package delimited
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Recognise reports whether the source is text. Any text may be a table, so
+// other text formats have to be tried first.
+func Recognise(s *source.Source) bool { return s.HeadText() != "" }
+
+// Read reads the file as spectra.
+func Read(s *source.Source) (*spectrum.Set, error) {
+	cells, err := Grid(s)
+	if err != nil {
+		return nil, err
+	}
+	set, err := cells.Spectra(s.Warn)
+	if err != nil {
+		return nil, err
+	}
+	beyondASCII := func(name string) bool {
+		return strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII })
+	}
+	if i := slices.IndexFunc(set.Names(), beyondASCII); i >= 0 && s.GuessedEncoding {
+		s.Warn("It is not UTF-8, and was read as Windows-1252. If the name %q is wrong, save it as UTF-8.", set.Records[i].Name)
+	}
+	return set, nil
+}
+
+// Grid reads the file as cells.
+func Grid(s *source.Source) (*grid.Grid, error) {
+	text, err := s.Text(s.Path)
+	if err != nil {
+		return nil, err
+	}
+	var separator byte
+	if match := declaration.FindStringSubmatch(text[:min(len(text), 64)]); match != nil {
+		separator, text = match[1][0], text[len(match[0])-1:]
+	} else {
+		separator = findSeparator(text)
+	}
+	rows, err := split(text, separator)
+	if err != nil {
+		return nil, err
+	}
+	return grid.New(rows, separator)
+}
+
+var (
+	declaration    = regexp.MustCompile(`^"?(?i:sep)=([\t ;,|:])"?[\t ;,]*\n`) // Excel's first line
+	blankSeparated = regexp.MustCompile(`(?m)^ *[+-]?\d+,\d+([eE][+-]?\d+)? +[+-]?\d+,\d`)
+)
+
+// findSeparator tries the separators on the last lines, which are clear of
+// titles. The comma comes late, as it may be a decimal mark, and blanks last.
+func findSeparator(text string) byte {
+	const candidates = "\t;|,"
+	sample := lastLines(text, 32)
+	var divided [len(candidates)]int
+	for i := range candidates {
+		if candidates[i] == ',' && blankSeparated.MatchString(sample) {
+			continue
+		}
+		rows, _ := split(sample, candidates[i]) // a broken quote is reported with the whole text
+		widths := map[int]int{}
+		for _, row := range rows {
+			if width := len(row.Cells); width > 0 {
+				widths[width]++
+				divided[i] += min(width-1, 1)
+			}
+		}
+		if len(widths) == 1 && divided[i] > 0 {
+			return candidates[i]
+		}
+	}
+	most := slices.Max(divided[:])
+	for i, lines := range divided {
+		if lines > 1 && 3*lines >= 2*most {
+			return candidates[i]
+		}
+	}
+	return ' '
+}
+
+// lastLines returns up to n lines that hold more than separators.
+func lastLines(text string, n int) string {
+	text = strings.TrimRight(text, "\n\t ;,|")
+	start := len(text)
+	for ; n > 0 && start > 0; n-- {
+		start = max(strings.LastIndexByte(text[:start], '\n'), 0)
+	}
+	if strings.Count(text[start:], `"`)%2 == 1 {
+		return text // the cut fell inside a quoted cell
+	}
+	return text[start:]
+}
+
+// split cuts text into rows of trimmed cells. On an error it also returns the rows before it.
+func split(text string, separator byte) ([]grid.Row, error) {
+	s := scanner{rest: text, separator: separator, line: 1}
+	var rows []grid.Row
+	for width := 0; s.rest != ""; s.line++ {
+		row := grid.Row{Line: s.line, Cells: make([]string, 0, width)}
+		for more := true; more; {
+			cell, err := s.cell()
+			if err != nil {
+				return rows, err
+			}
+			row.Cells = append(row.Cells, cell)
+			more = s.rest != "" && s.rest[0] != '\n'
+			s.rest = s.rest[min(1, len(s.rest)):]
+		}
+		width = len(row.Cells)
+		if row.Cells = grid.Trim(row.Cells); len(row.Cells) > 0 {
+			rows = append(rows, row)
+		}
+	}
+	return rows, nil
+}
+
+type scanner struct {
+	rest      string
+	separator byte // a blank stands for any run of blanks and tabs
+	line      int
+}
+
+// cell reads up to the next separator or the end of the line.
+func (s *scanner) cell() (string, error) {
+	for s.rest != "" && (s.rest[0] == ' ' || (s.rest[0] == '\t' && s.separator != '\t')) {
+		s.rest = s.rest[1:]
+	}
+	if !strings.HasPrefix(s.rest, `"`) {
+		return strings.TrimSpace(s.bare()), nil
+	}
+	for end := 1; ; end++ {
+		next := strings.IndexByte(s.rest[end:], '"')
+		if next < 0 {
+			return "", fmt.Errorf("line %d opens a quotation mark that is never closed; close or remove it", s.line)
+		}
+		if end += next + 1; !strings.HasPrefix(s.rest[end:], `"`) {
+			quoted := s.rest[1 : end-1]
+			s.line += strings.Count(quoted, "\n")
+			s.rest = s.rest[end:]
+			return strings.ReplaceAll(quoted, `""`, `"`) + strings.TrimRightFunc(s.bare(), unicode.IsSpace), nil
+		}
+	}
+}
+
+func (s *scanner) bare() string {
+	end := 0
+	for ; end < len(s.rest); end++ {
+		if c := s.rest[end]; c == s.separator || c == '\n' || (c == '\t' && s.separator == ' ') {
+			break
+		}
+	}
+	cell := s.rest[:end]
+	s.rest = s.rest[end:]
+	return cell
+}

@@ -1,0 +1,84 @@
+// Package format recognises a file by its content and hands it to its reader.
+//
+// A format is a package and a line in the table below. Its reader gets a
+// [source.Source], checks what a header claims with [source.Count] and against
+// the file's size before it allocates, and returns spectra on their true
+// intensity scale. It leaves a name empty if the file gives none, and leaves
+// the input's path out of its errors.
+package format
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
+	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
+	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+type format struct {
+	name      string
+	recognise func(*source.Source) bool
+	spectra   func(*source.Source) (*spectrum.Set, error) // nil if it is only recognised
+	cells     func(*source.Source) (*grid.Grid, error)    // nil if it holds no tables
+}
+
+// formats lists the formats in the order in which they are tried.
+func formats() []format {
+	return []format{
+		{name: "NumPy .npy", recognise: npy.Recognise, spectra: npy.Read},
+		{name: "zip or .xlsx", recognise: func(s *source.Source) bool { return strings.HasPrefix(string(s.Head), "PK\x03\x04") }},
+		{name: "JCAMP-DX", recognise: textStarts("##TITLE")},
+		{name: "TopSpin totxt", recognise: textStarts("# FILE CREATED =")},
+		{name: "CSV or TSV", recognise: delimited.Recognise, spectra: delimited.Read, cells: delimited.Grid},
+	}
+}
+
+func textStarts(upper string) func(*source.Source) bool {
+	return func(s *source.Source) bool {
+		return strings.HasPrefix(strings.ToUpper(strings.TrimSpace(s.HeadText())), upper)
+	}
+}
+
+func recognise(s *source.Source) format {
+	for _, f := range formats() {
+		if f.recognise(s) {
+			return f
+		}
+	}
+	return format{name: "unknown"}
+}
+
+// Spectra reads the spectra of a source. They have yet to be named and validated.
+func Spectra(s *source.Source) (*spectrum.Set, error) {
+	f := recognise(s)
+	if f.spectra != nil {
+		return f.spectra(s)
+	}
+	if s.IsDir {
+		return nil, errors.New("this folder is not an experiment; name the files or experiments in it, for example by ending the path in /*")
+	}
+	var readable []string
+	for _, f := range formats() {
+		if f.spectra != nil {
+			readable = append(readable, f.name)
+		}
+	}
+	return nil, fmt.Errorf("its format (%s) cannot be read; give one of these: %s", f.name, strings.Join(readable, ", "))
+}
+
+// Table reads the columns of a table.
+func Table(s *source.Source) ([]grid.Column, error) {
+	f := recognise(s)
+	if f.cells == nil {
+		return nil, fmt.Errorf("a table cannot be read from its format (%s); save it as CSV", f.name)
+	}
+	cells, err := f.cells(s)
+	if err != nil {
+		return nil, err
+	}
+	return cells.Columns()
+}

@@ -1,0 +1,111 @@
+// Package grid makes sense of cells as people lay them out, whether they came
+// from delimited text or a worksheet: as spectra, or as a table of named columns.
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Row is a line of cells.
+type Row struct {
+	Line  int // from 1, for messages
+	Cells []string
+}
+
+// Grid holds rows that are not empty and do not end in an empty cell.
+type Grid struct {
+	rows  []Row
+	width int // of most rows
+	notation
+}
+
+// New tidies the rows, which it takes over, and works out how their numbers are
+// written. The separator that stood between the cells, if any, is a hint to that.
+func New(rows []Row, separator byte) (*Grid, error) {
+	margin := -1
+	for i := range rows {
+		rows[i].Cells = Trim(rows[i].Cells)
+		if first := slices.IndexFunc(rows[i].Cells, isFilled); first >= 0 && (margin < 0 || first < margin) {
+			margin = first
+		}
+	}
+	if margin < 0 {
+		return nil, errors.New("there is no data in it; export it again")
+	}
+	g := &Grid{rows: slices.DeleteFunc(rows, func(row Row) bool { return len(row.Cells) == 0 })}
+	for i := range g.rows {
+		g.rows[i].Cells = g.rows[i].Cells[margin:]
+	}
+	g.width = commonWidth(g.rows)
+	var err error
+	g.notation, err = findNotation(g.rows, separator)
+	return g, err
+}
+
+// Trim drops the empty cells at the end of a row.
+func Trim(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func isFilled(cell string) bool { return cell != "" }
+
+// commonWidth returns the width of the rows that hold most of the cells.
+func commonWidth(rows []Row) int {
+	cells, best := map[int]int{}, 0
+	for _, row := range rows {
+		width := len(row.Cells)
+		if cells[width] += width; cells[width] >= cells[best] {
+			best = width
+		}
+	}
+	return best
+}
+
+func checkWidth(row Row, width int) error {
+	if len(row.Cells) == width {
+		return nil
+	}
+	return fmt.Errorf("line %d has %d cells, but other lines have %d; complete or remove it", row.Line, len(row.Cells), width)
+}
+
+// numberAt returns the number in a cell, or an error that says where it is not.
+func (g *Grid) numberAt(row Row, column int) (float64, error) {
+	cell := row.Cells[column]
+	value, ok := g.parse(cell)
+	switch {
+	case ok:
+		return value, nil
+	case cell == "":
+		return 0, fmt.Errorf("line %d, column %d is empty; fill in its value", row.Line, column+1)
+	case g.other().isNumber(cell):
+		return 0, fmt.Errorf("line %d, column %d: %.40q has another decimal mark than the rest; use one throughout", row.Line, column+1, cell)
+	}
+	return 0, fmt.Errorf("line %d, column %d: %.40q is not a number; correct or remove it", row.Line, column+1, cell)
+}
+
+// Escape keeps a spreadsheet from taking a text for a formula, by an apostrophe
+// that the readers here remove again.
+func Escape(text string) string {
+	if needsEscape(text) {
+		return "'" + text
+	}
+	return text
+}
+
+func unescape(cell string) string {
+	if needsEscape(cell) {
+		return strings.TrimPrefix(cell, "'")
+	}
+	return cell
+}
+
+func needsEscape(text string) bool {
+	text = strings.TrimLeft(text, "' \t\r\n")
+	return text != "" && strings.Contains("=+-@", text[:1])
+}

@@ -1,0 +1,117 @@
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+)
+
+// Column is a column of a table. It has either Texts or Numbers.
+type Column struct {
+	Name    string
+	Texts   []string
+	Numbers []float64
+}
+
+// Columns reads the grid as a header with rows below it.
+func (g *Grid) Columns() ([]Column, error) {
+	header, body, err := g.findTable()
+	if err != nil {
+		return nil, err
+	}
+	width := max(g.width, len(header.Cells))
+	if header.Cells[0] == "#" && width > g.width {
+		width--
+	}
+	names, err := headings(header, width)
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range body {
+		if len(row.Cells) > width {
+			return nil, checkWidth(row, width)
+		}
+		body[i].Cells = slices.Concat(row.Cells, make([]string, width-len(row.Cells)))
+	}
+	columns := make([]Column, width)
+	for j, name := range names {
+		if columns[j], err = g.readColumn(body, j, name); err != nil {
+			return nil, err
+		}
+	}
+	return columns, nil
+}
+
+// findTable skips the titles: rows that are too narrow, and rows of text right above the header.
+func (g *Grid) findTable() (header Row, body []Row, err error) {
+	hasNumber := func(row Row) bool { return slices.ContainsFunc(row.Cells, g.isNumber) }
+	first := slices.IndexFunc(g.rows, func(row Row) bool { return len(row.Cells) >= g.width })
+	if above := first - 1; above >= 0 && len(g.rows[above].Cells) == g.width-1 && hasNumber(g.rows[first]) && !announcesNames(g.rows[first].Cells[0]) {
+		first = above // R's header, which has no cell above the names
+	}
+	if data := slices.IndexFunc(g.rows[first+1:], hasNumber); data > 0 && !hasNumber(g.rows[first]) {
+		// A row of text that fills every column and stands right above the numbers is the header.
+		if row := g.rows[first+data]; len(row.Cells) >= g.width && announcesNames(row.Cells[0]) && !announcesNames(g.rows[first].Cells[0]) {
+			first += data
+		}
+	}
+	header, body = g.rows[first], slices.Clone(g.rows[first+1:])
+	if len(body) > 1 && isUnitsRow(body[0]) && !hasNumber(body[0]) && hasNumber(body[1]) {
+		body = body[1:]
+	}
+	if len(body) == 0 {
+		return header, nil, errors.New("there is only one row in it; give a row of headings and rows of values below")
+	}
+	corner := header.Cells[0]
+	if _, numeric := g.numbers(header.Cells[1:]); numeric && len(header.Cells) > 1 && corner != "" && unitOf(corner) == "" && !announcesNames(corner) {
+		return header, nil, fmt.Errorf(`line %d holds values where the headings should be; add a row of headings that starts with "mixture"`, header.Line)
+	}
+	return header, body, nil
+}
+
+// code matches digits that a number would not give back: 007, or more than a float64 holds.
+var code = regexp.MustCompile(`^(0\d+|\d{16,})$`)
+
+func (g *Grid) readColumn(body []Row, j int, name string) (Column, error) {
+	cells := column(body, j)
+	c := Column{Name: name}
+	if name == "" && j == 0 {
+		c.Name = "name"
+	}
+	if g.holdsText(cells, name, j == 0) {
+		for _, cell := range cells {
+			c.Texts = append(c.Texts, unescape(cell))
+		}
+		return c, nil
+	}
+	for _, row := range body {
+		value, err := g.numberAt(row, j)
+		if err != nil {
+			return c, err
+		}
+		c.Numbers = append(c.Numbers, value)
+	}
+	return c, nil
+}
+
+// holdsText decides a column's type. A column that is half numbers or more is
+// numeric, so that a slip in it is reported and does not turn it into text.
+func (g *Grid) holdsText(cells []string, name string, isFirst bool) bool {
+	if slices.ContainsFunc(cells, code.MatchString) {
+		return true
+	}
+	if isFirst && unitOf(name) == "" {
+		values, numeric := g.numbers(cells)
+		return !numeric || name == "" || announcesNames(name) || allWhole(values)
+	}
+	numbers, texts := 0, 0
+	for _, cell := range cells {
+		if g.isNumber(cell) {
+			numbers++
+		} else if cell != "" {
+			texts++
+		}
+	}
+	return numbers == 0 || texts > numbers
+}

@@ -1,0 +1,146 @@
+// Package number decodes the arrays of binary formats.
+package number
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+)
+
+// Kind is a family of binary numbers.
+type Kind int
+
+// The kinds of number.
+const (
+	Signed   Kind = iota // 1, 2, 4 or 8 bytes
+	Unsigned             // 1, 2, 4 or 8 bytes
+	Float                // 2, 4 or 8 bytes
+)
+
+// Type is how one number is stored.
+type Type struct {
+	Kind      Kind
+	Size      int // in bytes
+	BigEndian bool
+}
+
+// Valid reports whether numbers of this type can be decoded.
+func (t Type) Valid() bool {
+	return t.Size == 2 || t.Size == 4 || t.Size == 8 || (t.Size == 1 && t.Kind != Float)
+}
+
+// chunk is how many numbers are decoded at a time. It is even, so that complex
+// pairs stay together.
+const chunk = 1 << 14
+
+// Stream decodes count numbers and hands them to use, a few at a time, so that
+// the stored form is never in memory as a whole.
+func (t Type) Stream(r io.Reader, count int, use func([]float64)) error {
+	stored, values := make([]byte, min(count, chunk)*t.Size), make([]float64, min(count, chunk))
+	for done := 0; done < count; done += chunk {
+		n := min(chunk, count-done)
+		if got, err := io.ReadFull(r, stored[:n*t.Size]); err != nil {
+			return fmt.Errorf("the data end after %d of %d numbers (%w); copy the file again", done+got/t.Size, count, err)
+		}
+		t.decode(values[:n], stored[:n*t.Size])
+		use(values[:n])
+	}
+	return nil
+}
+
+func (t Type) decode(values []float64, stored []byte) {
+	if t.BigEndian {
+		for one := range slices.Chunk(stored, t.Size) {
+			slices.Reverse(one)
+		}
+	}
+	switch {
+	case t.Kind == Float && t.Size == 8:
+		for i := range values {
+			values[i] = math.Float64frombits(binary.LittleEndian.Uint64(stored[8*i:]))
+		}
+	case t.Kind == Float && t.Size == 4:
+		for i := range values {
+			values[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(stored[4*i:])))
+		}
+	case t.Kind == Float:
+		for i := range values {
+			values[i] = half(binary.LittleEndian.Uint16(stored[2*i:]))
+		}
+	case t.Kind == Signed:
+		spare := 64 - 8*t.Size
+		for i := range values {
+			values[i] = float64(int64(bits(stored[t.Size*i:], t.Size)) << spare >> spare)
+		}
+	default:
+		for i := range values {
+			values[i] = float64(bits(stored[t.Size*i:], t.Size))
+		}
+	}
+}
+
+func bits(stored []byte, size int) uint64 {
+	switch size {
+	case 1:
+		return uint64(stored[0])
+	case 2:
+		return uint64(binary.LittleEndian.Uint16(stored))
+	case 4:
+		return uint64(binary.LittleEndian.Uint32(stored))
+	}
+	return binary.LittleEndian.Uint64(stored)
+}
+
+// half decodes IEEE 754 binary16.
+func half(stored uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(stored>>15), int(stored>>10&31), float64(stored&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
+}
+
+// Walk yields the row-major positions of an array that is stored in another
+// order, such as by columns or in tiles. The order is a nest of loops.
+type Walk struct {
+	loops    []Loop
+	counters []int
+	position int
+}
+
+// Loop takes Count steps of Stride positions.
+type Loop struct{ Count, Stride int }
+
+// NewWalk nests the loops, innermost first.
+func NewWalk(loops ...Loop) *Walk { return &Walk{loops: loops, counters: make([]int, len(loops))} }
+
+// Next returns the position of the next stored value.
+func (w *Walk) Next() int {
+	position := w.position
+	for i, loop := range w.loops {
+		w.position += loop.Stride
+		if w.counters[i]++; w.counters[i] < loop.Count {
+			break
+		}
+		w.counters[i] = 0
+		w.position -= loop.Count * loop.Stride
+	}
+	return position
+}
+
+// Strides returns the distance between neighbours along each dimension of a row-major array.
+func Strides(shape []int) []int {
+	strides, stride := make([]int, len(shape)), 1
+	for i, length := range slices.Backward(shape) {
+		strides[i] = stride
+		stride *= length
+	}
+	return strides
+}

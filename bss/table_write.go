@@ -1,0 +1,147 @@
+package bss
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+
+	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
+	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
+)
+
+// String lays the table out as aligned text, with six significant digits. Of a
+// long table it gives the first and last rows, and counts the others.
+func (t *Table) String() string {
+	if err := t.Err(); err != nil {
+		return "error: " + err.Error()
+	}
+	const longest, head, tail = 60, 20, 5
+	var shown []int
+	for i := range t.Len() {
+		if t.Len() <= longest || i < head || i >= t.Len()-tail {
+			shown = append(shown, i)
+		}
+	}
+	cells := make([][]string, 1+len(shown))
+	for _, column := range t.columns {
+		for i, cell := range column.aligned(shown) {
+			cells[i] = append(cells[i], cell)
+		}
+	}
+	var lines []string
+	if t.title != "" {
+		lines = append(lines, oneLine(t.title))
+	}
+	for i, row := range cells {
+		if i == 1+head && len(shown) < t.Len() {
+			lines = append(lines, fmt.Sprintf("… %d more rows …", t.Len()-len(shown)))
+		}
+		lines = append(lines, strings.TrimRight(strings.Join(row, "  "), " "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// aligned returns the heading and the given rows at one width: text to the left, numbers to the right.
+func (c Column) aligned(rows []int) []string {
+	cells := []string{oneLine(c.name)}
+	for _, i := range rows {
+		switch c.kind {
+		case Text:
+			cells = append(cells, oneLine(c.texts[i]))
+		case Float:
+			cells = append(cells, strconv.FormatFloat(c.floats[i], 'g', 6, 64))
+		case Int:
+			cells = append(cells, strconv.Itoa(c.ints[i]))
+		}
+	}
+	widest := 0
+	for _, cell := range cells {
+		widest = max(widest, terminalWidth(cell))
+	}
+	for i, cell := range cells {
+		padding := strings.Repeat(" ", widest-terminalWidth(cell))
+		if cells[i] = padding + cell; c.kind == Text {
+			cells[i] = cell + padding
+		}
+	}
+	return cells
+}
+
+// oneLine quotes a text that would break the line or steer a terminal.
+func oneLine(text string) string {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return strconv.Quote(text)
+	}
+	return text
+}
+
+func terminalWidth(text string) (columns int) {
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			columns += 2
+		case !unicode.Is(unicode.Mn, r):
+			columns++
+		}
+	}
+	return columns
+}
+
+// WriteCSV writes a row of headings and the values, at full precision. A text
+// that begins with =, +, - or @ gets an apostrophe in front, so that a
+// spreadsheet does not run it; [OpenTable] and [Open] take that off again.
+func (t *Table) WriteCSV(w io.Writer) error {
+	if err := t.Err(); err != nil {
+		return err
+	}
+	return t.write(delimited.NewWriter(w, ','))
+}
+
+func (t *Table) write(w *delimited.Writer) error {
+	for _, column := range t.columns {
+		w.Text(column.name)
+	}
+	w.EndRow()
+	for i := range t.Len() {
+		for _, column := range t.columns {
+			switch column.kind {
+			case Text:
+				w.Text(column.texts[i])
+			case Float:
+				w.Float(column.floats[i])
+			case Int:
+				w.Int(column.ints[i])
+			}
+		}
+		w.EndRow()
+	}
+	return w.Flush()
+}
+
+// Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does. If it
+// fails, an earlier file of that name stays as it was.
+func (t *Table) Save(path string) error {
+	if err := t.Err(); err != nil {
+		return err
+	}
+	separator, ok := separatorFor(path)
+	if !ok {
+		return fmt.Errorf("cannot write %s: a table is saved as .csv or .tsv; end the name in one of those", path)
+	}
+	return atomicfile.Write(expandHome(path), func(w io.Writer) error { return t.write(delimited.NewWriter(w, separator)) })
+}
+
+func separatorFor(path string) (byte, bool) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".csv":
+		return ',', true
+	case ".tsv":
+		return '\t', true
+	}
+	return 0, false
+}
