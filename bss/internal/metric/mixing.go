@@ -69,20 +69,26 @@ func rowsAndColumns(square *mat.Dense) [][]float64 {
 // to the sum of a. Where a is zero, the error is relative to the largest a. The
 // truth must not be negative, nor all zero.
 func ConcentrationErrors(truth, estimate []float64) []float64 {
-	errors := make([]float64, len(truth))
-	total, trueTotal, largest := floats.Sum(estimate), floats.Sum(truth), floats.Max(truth)
-	found := math.Abs(total) > negligible*floats.Norm(estimate, 1)
+	errors, largest := ScaleToSum(estimate, floats.Sum(truth)), floats.Max(truth)
 	for i, want := range truth {
-		got, reference := 0.0, want
-		if found {
-			got = estimate[i] / total * trueTotal
-		}
+		reference := want
 		if !Present(want, largest) {
 			reference = largest
 		}
-		errors[i] = 100 * ((got - want) / reference)
+		errors[i] = 100 * ((errors[i] - want) / reference)
 	}
 	return errors
+}
+
+// ScaleToSum returns the values scaled to a sum, or zeros if they sum to zero.
+func ScaleToSum(values []float64, sum float64) []float64 {
+	scaled := make([]float64, len(values))
+	if total := floats.Sum(values); math.Abs(total) > negligible*floats.Norm(values, 1) {
+		for i, v := range values {
+			scaled[i] = v / total * sum
+		}
+	}
+	return scaled
 }
 
 // Present reports whether a concentration differs from zero, beside the compound's largest.

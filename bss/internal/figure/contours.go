@@ -1,0 +1,173 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Contours maps spectra of two or more dimensions. Its traces share levels,
+// which rise by a constant factor from above the noise to the tallest peak in
+// view. Negative levels are vermilion.
+type Contours struct {
+	Title  string
+	Axes   []spectrum.Axis // slowest first
+	Traces []Trace
+
+	// Across and Down choose two of three or more axes. Along the others it takes
+	// the skyline projection. If both are zero, the last runs across and the first down.
+	Across, Down int
+}
+
+func (m Contours) build(view View) (built, error) {
+	last := len(m.Axes) - 1
+	if m.Across == m.Down {
+		m.Across, m.Down = last, 0
+	}
+	visible := make([]Range, len(m.Axes))
+	for d, axis := range m.Axes {
+		var err error
+		if visible[d], err = visibleRange(axis, map[int]*Range{0: view.Indirect, last: view.Direct}[d]); err != nil {
+			return built{}, err
+		}
+	}
+	b := built{plot: newPlot(m.Title), dimensions: 2}
+	m.axis(m.Across).apply(&b.plot.X, visible[m.Across], 6)
+	m.axis(m.Down).apply(&b.plot.Y, visible[m.Down], 6)
+	b.addContours(m.Traces, newPooling(m.Axes, visible, m.Across, m.Down))
+	b.plot.Add(plotterFunc(drawFrame))
+	return b, nil
+}
+
+// axis labels a dimension briefly, as panels of maps are small: "F2, ¹H (ppm)".
+func (m Contours) axis(dimension int) Axis {
+	axis := SpectralAxis(m.Axes[dimension])
+	name := fmt.Sprintf("F%d", dimension+1)
+	if axis.Label = strings.Replace(axis.Label, "chemical shift ", "", 1); axis.Label[0] != '(' {
+		name += ","
+	}
+	axis.Label = name + " " + axis.Label
+	return axis
+}
+
+func (b *built) addContours(traces []Trace, pooling pooling) {
+	ups, downs := make([][]float64, len(traces)), make([][]float64, len(traces))
+	var top, floor float64
+	for i, trace := range traces {
+		ups[i], downs[i] = pooling.pool(trace.Values)
+		top, floor = max(top, slices.Max(ups[i]), slices.Max(downs[i])), max(floor, noiseCeiling(trace.Values))
+	}
+	levels := contourLevels(floor, top)
+	for i, trace := range traces {
+		up, down := draw.LineStyle{Color: trace.Colour, Width: hairLine}, draw.LineStyle{Color: Vermilion, Width: hairLine}
+		if trace.Backdrop {
+			up = trace.style(0, 1)
+			down = up
+		} else if trace.Colour == nil {
+			up.Color = contourColour(i, traces)
+		}
+		negative := pooling.contours(downs[i], levels)
+		b.plot.Add(isolines{negative, down}, isolines{pooling.contours(ups[i], levels), up})
+		if len(negative) == 0 || trace.Backdrop {
+			b.keys = append(b.keys, key{trace.Name, lineSample(up)})
+		} else {
+			b.keys = append(b.keys, key{cmp.Or(trace.Name, "positive"), lineSample(up)}, key{"negative", lineSample(down)})
+		}
+	}
+}
+
+// contourColour is Colour among the traces in front, without the vermilion of negative levels.
+func contourColour(i int, traces []Trace) color.Color {
+	place := 0
+	for _, earlier := range traces[:i] {
+		if !earlier.Backdrop {
+			place++
+		}
+	}
+	if place == 0 {
+		return Blue
+	}
+	return Colour(place+1, len(traces)+1)
+}
+
+// noiseCeiling returns a level that the noise of a mostly empty spectrum stays
+// below, about 6σ, but at most half the tallest peak.
+func noiseCeiling(values []float64) float64 {
+	sizes := make([]float64, min(len(values), 8192))
+	for i := range sizes {
+		// The golden ratio scatters the samples, where a stride could follow one column.
+		sizes[i] = math.Abs(values[int(math.Mod(float64(i)*math.Phi, 1)*float64(len(values)))])
+	}
+	slices.Sort(sizes)
+	extent := extentOf([]Trace{{Values: values}}, []spectrum.Span{{End: len(values)}})
+	return min(4.7*sizes[len(sizes)*4/5], max(extent.Max, -extent.Min)/2)
+}
+
+// contourLevels rises from the floor, or from a fraction of the top if that is higher.
+func contourLevels(floor, top float64) []float64 {
+	const depth, factor = 50, 1.7
+	var levels []float64
+	for level := max(floor, top/depth, 1e-300); level < top; level *= factor {
+		levels = append(levels, level)
+	}
+	return levels
+}
+
+// isolines draws contours that are given in the units of the axes.
+type isolines struct {
+	lines [][]position
+	style draw.LineStyle
+}
+
+func (l isolines) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	for _, line := range l.lines {
+		placed := make([]vg.Point, len(line))
+		for i, at := range line {
+			placed[i] = vg.Point{X: toX(at.x), Y: toY(at.y)}
+		}
+		stroke(c, l.style, placed)
+	}
+}
+
+// drawFrame closes the box that the two axes begin.
+func drawFrame(c draw.Canvas, p *plot.Plot) {
+	c.StrokeLines(p.X.LineStyle, []vg.Point{{X: c.Min.X, Y: c.Max.Y}, c.Max, {X: c.Max.X, Y: c.Min.Y}})
+}
+
+// Maps lays out contour maps of spectra on the same axes: a grid for 2D
+// spectra, and for higher ones a row of projections each. Of very many it shows
+// an even selection, and says so.
+func Maps(axes []spectrum.Axis, spectra []Row) Sheet {
+	const mostPanels = 12
+	planes := len(axes) * (len(axes) - 1) / 2
+	shown := min(len(spectra), max(mostPanels/planes, 1))
+	sheet := Sheet{Columns: 3}
+	if planes == 1 && (shown == 2 || shown == 4) {
+		sheet.Columns = 2
+	}
+	for i := range shown {
+		row := spectra[i*(len(spectra)-1)/max(shown-1, 1)]
+		for down := range axes {
+			for across := len(axes) - 1; across > down; across-- {
+				sheet.Panels = append(sheet.Panels, Contours{shorten(row.Name), axes, row.Traces, across, down})
+			}
+		}
+	}
+	if planes > 1 {
+		sheet.Caption = "Skyline projections. "
+	}
+	if shown < len(spectra) {
+		sheet.Caption += fmt.Sprintf("%d of the %d spectra are shown, at even steps.", shown, len(spectra))
+	}
+	return sheet
+}

@@ -1,0 +1,202 @@
+package figure
+
+import (
+	"cmp"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Trace is one spectrum, with a value for every point of its panel's axes.
+type Trace struct {
+	Name   string // for the legend; optional
+	Values []float64
+	Colour color.Color // chosen by position if nil
+
+	// Backdrop draws it wide and grey, for another trace to lie on.
+	Backdrop bool
+}
+
+// style returns the line for trace i of n.
+func (t Trace) style(i, n int) draw.LineStyle {
+	switch {
+	case t.Backdrop:
+		return draw.LineStyle{Color: LightGrey, Width: wideLine}
+	case n > 20:
+		return draw.LineStyle{Color: colourOr(t.Colour, i, n), Width: hairLine}
+	}
+	return draw.LineStyle{Color: colourOr(t.Colour, i, n), Width: traceLine}
+}
+
+// Row is the traces that share a baseline in a [Stack].
+type Row struct {
+	Name   string
+	Traces []Trace
+}
+
+// Rows gives each spectrum of a set a row of its own.
+func Rows(set *spectrum.Set) []Row {
+	rows := make([]Row, set.Len())
+	for i, name := range set.Names() {
+		rows[i] = Row{Name: name, Traces: []Trace{{Values: set.Row(i)}}}
+	}
+	return rows
+}
+
+// Stack is 1D spectra one under the other, each named at its baseline.
+type Stack struct {
+	Title    string
+	Axis     spectrum.Axis
+	Rows     []Row
+	OwnScale bool // scale each row to its own tallest peak, not all to one
+}
+
+func (s Stack) build(view View) (built, error) {
+	b, spans, err := spectralPlot(s.Title, s.Axis, view)
+	if err != nil {
+		return b, err
+	}
+	n, limits := len(s.Rows), nothing
+	gains, extents := s.gains(spans)
+	names := make([]string, n)
+	for i, row := range s.Rows {
+		baseline := float64(n - 1 - i)
+		names[i], limits = row.Name, limits.with(baseline+gains[i]*extents[i].Min, baseline+gains[i]*extents[i].Max)
+		for _, trace := range row.Traces {
+			b.addTrace(trace.Name, curve{s.Axis.Values, trace.Values, gains[i], baseline, trace.style(i, n)}, spans)
+		}
+	}
+	ticks := nameTicks(names, 20)
+	for i := range ticks {
+		ticks[i].Value = float64(n-1) - ticks[i].Value
+	}
+	y := Axis{Label: "intensity"}
+	if s.OwnScale && n > 1 {
+		y.Label = "intensity, each row to its own scale"
+	}
+	room := 0.03 * (limits.Max - limits.Min)
+	y.apply(&b.plot.Y, Range{limits.Min - room, limits.Max + room}, 1)
+	b.plot.Y.Tick.Marker = ticks
+	return b, nil
+}
+
+// gains returns what turns each row's intensity into distances between
+// baselines, and the intensities in view. A few rows stay clear of each other.
+// More overlap, or their peaks would be too small to see.
+func (s Stack) gains(spans []spectrum.Span) (gains []float64, extents []Range) {
+	var all Range
+	for _, row := range s.Rows {
+		extent, gain := extentOf(row.Traces, spans), 1.0
+		if tallest := max(extent.Max, -extent.Min); s.OwnScale && tallest > 1e-300 {
+			gain = 1 / tallest
+		}
+		gains, extents, all = append(gains, gain), append(extents, extent), all.with(gain*extent.Min, gain*extent.Max)
+	}
+	height := max(0.92, math.Floor(float64(len(s.Rows))/4.5))
+	for i := range gains {
+		gains[i] *= height / max(all.Max-all.Min, 1e-300)
+	}
+	return gains, extents
+}
+
+// Overlay is 1D spectra on one baseline, with an axis of intensity.
+type Overlay struct {
+	Title  string
+	Axis   spectrum.Axis
+	Traces []Trace
+	YLabel string // "intensity" if empty
+}
+
+func (o Overlay) build(view View) (built, error) {
+	b, spans, err := spectralPlot(o.Title, o.Axis, view)
+	if err != nil {
+		return b, err
+	}
+	for i, trace := range o.Traces {
+		b.addTrace(trace.Name, curve{o.Axis.Values, trace.Values, 1, 0, trace.style(i, len(o.Traces))}, spans)
+	}
+	b.keys = fewKeys(b.keys)
+	y := Axis{Label: cmp.Or(o.YLabel, "intensity")}
+	y.apply(&b.plot.Y, y.limits(extentOf(o.Traces, spans)), 5)
+	return b, nil
+}
+
+// spectralPlot returns a plot with its X axis set, and the unbroken stretches of points in view.
+func spectralPlot(title string, axis spectrum.Axis, view View) (built, []spectrum.Span, error) {
+	visible, err := visibleRange(axis, view.Direct)
+	if err != nil {
+		return built{}, nil, err
+	}
+	p := newPlot(title)
+	SpectralAxis(axis).apply(&p.X, visible, 9)
+	return built{plot: p, dimensions: 1}, visibleSpans(axis, visible), nil
+}
+
+func visibleSpans(axis spectrum.Axis, visible Range) []spectrum.Span {
+	var spans []spectrum.Span
+	for _, run := range axis.Runs() {
+		spans = append(spans, spansWhere(run, func(i int) bool { return visible.holds(axis.Values[i]) })...)
+	}
+	return spans
+}
+
+// spansWhere splits a span into the stretches that keep accepts.
+func spansWhere(within spectrum.Span, keep func(i int) bool) []spectrum.Span {
+	var spans []spectrum.Span
+	for i := within.Start; i < within.End; i++ {
+		start := i
+		for i < within.End && keep(i) {
+			i++
+		}
+		if i > start {
+			spans = append(spans, spectrum.Span{Start: start, End: i})
+		}
+	}
+	return spans
+}
+
+// addTrace draws the given stretches of a curve. A point that stands alone is a dot.
+func (b *built) addTrace(name string, whole curve, spans []spectrum.Span) {
+	for _, span := range spans {
+		part := whole
+		part.x, part.y = whole.x[span.Start:span.End], whole.y[span.Start:span.End]
+		var plotter plot.Plotter = part
+		if span.Len() == 1 {
+			plotter = points{x: part.x, y: []float64{part.y[0]*part.gain + part.offset}, marker: marker{0, part.style.Width, part.style.Color}}
+		}
+		b.plot.Add(plotter)
+	}
+	b.keys = append(b.keys, key{name, lineSample(whole.style)})
+}
+
+// extentOf returns the range of the traces in view, with zero.
+func extentOf(traces []Trace, spans []spectrum.Span) Range {
+	var extent Range
+	for _, trace := range traces {
+		for _, span := range spans {
+			for _, v := range trace.Values[span.Start:span.End] {
+				if !extent.holds(v) {
+					extent = extent.with(v)
+				}
+			}
+		}
+	}
+	return extent
+}
+
+// fewKeys thins a legend that would crowd out its plot to samples along the ramp of colours.
+func fewKeys(keys []key) []key {
+	const most, samples = 16, 8
+	if len(keys) <= most {
+		return keys
+	}
+	few := make([]key, samples)
+	for i := range few {
+		few[i] = keys[i*(len(keys)-1)/(samples-1)]
+	}
+	return few
+}
