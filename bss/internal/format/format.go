@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/bruker"
 	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
@@ -29,6 +30,7 @@ type format struct {
 // formats lists the formats in the order in which they are tried.
 func formats() []format {
 	return []format{
+		{name: "processed Bruker", recognise: bruker.Recognise, spectra: bruker.Read},
 		{name: "NumPy .npy", recognise: npy.Recognise, spectra: npy.Read},
 		{name: "zip or .xlsx", recognise: func(s *source.Source) bool { return strings.HasPrefix(string(s.Head), "PK\x03\x04") }},
 		{name: "JCAMP-DX", recognise: textStarts("##TITLE")},

@@ -1,0 +1,105 @@
+// Package bruker reads the processed data of TopSpin and XWIN-NMR.
+//
+// An experiment folder holds acqus and the raw fid or ser. Below it, each
+// pdata/N folder holds one processing of them: the real part in 1r, 2rr or
+// 3rrr, and the parameters of each dimension in procs, proc2s and proc3s.
+package bruker
+
+import (
+	"errors"
+	"io/fs"
+	"path"
+	"slices"
+	"strconv"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// realFiles names the file of the real part in 1D, 2D and 3D.
+var realFiles = []string{"1r", "2rr", "3rrr"}
+
+var errRaw = errors.New("these Bruker data are not processed; Fourier transform them in TopSpin and open the 1r or 2rr in pdata")
+
+// Recognise reports whether the source is an experiment or a part of one.
+func Recognise(s *source.Source) bool {
+	if !s.IsDir {
+		return slices.Contains(realFiles, path.Base(s.Path)) || isRaw(s)
+	}
+	has := func(name string) bool { return s.Has(path.Join(s.Path, name)) }
+	return path.Base(s.Path) == "pdata" || has("pdata") || has("acqus") || has("procs") || dimensionsIn(s, s.Path) > 0
+}
+
+func isRaw(s *source.Source) bool {
+	name := path.Base(s.Path)
+	return (name == "fid" || name == "ser") && s.Has(path.Join(path.Dir(s.Path), "acqus"))
+}
+
+// Read reads one spectrum, or one for each row of a pseudo-2D or pseudo-3D series.
+func Read(s *source.Source) (*spectrum.Set, error) {
+	folder, dimensions, err := locate(s)
+	if err != nil {
+		return nil, err
+	}
+	p := processed{Source: s, folder: folder, experiment: folder, dimensions: dimensions}
+	if above := path.Dir(folder); path.Base(above) == "pdata" {
+		p.experiment = path.Dir(above)
+	}
+	s.Label = p.experiment
+	return p.read()
+}
+
+// locate returns the pdata/N folder that the source stands for, and its number of dimensions.
+func locate(s *source.Source) (folder string, dimensions int, err error) {
+	if !s.IsDir {
+		if isRaw(s) {
+			return "", 0, errRaw
+		}
+		return path.Dir(s.Path), slices.Index(realFiles, path.Base(s.Path)) + 1, nil
+	}
+	if dimensions := dimensionsIn(s, s.Path); dimensions > 0 {
+		return s.Path, dimensions, nil
+	}
+	pdata := s.Path
+	if path.Base(pdata) != "pdata" {
+		pdata = path.Join(pdata, "pdata")
+	}
+	numbers, err := processingNumbers(s, pdata)
+	if err != nil {
+		return "", 0, err
+	}
+	if len(numbers) > 1 {
+		s.Warn("It has the processing numbers %v, and pdata/%d was read. Name a pdata folder to choose.", numbers, numbers[0])
+	}
+	folder = path.Join(pdata, strconv.Itoa(numbers[0]))
+	return folder, dimensionsIn(s, folder), nil
+}
+
+// processingNumbers lists the folders of pdata that hold a spectrum: at least one.
+func processingNumbers(s *source.Source, pdata string) ([]int, error) {
+	entries, err := fs.ReadDir(s.FS, pdata)
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, errors.New("its pdata folder cannot be listed; check that you may read it")
+	}
+	var numbers []int
+	for _, entry := range entries {
+		if n, err := strconv.Atoi(entry.Name()); err == nil && dimensionsIn(s, path.Join(pdata, strconv.Itoa(n))) > 0 {
+			numbers = append(numbers, n)
+		}
+	}
+	if len(numbers) == 0 {
+		return nil, errRaw
+	}
+	slices.Sort(numbers)
+	return numbers, nil
+}
+
+// dimensionsIn returns the dimensions of the highest spectrum in a folder, or 0.
+func dimensionsIn(s *source.Source, folder string) int {
+	for i, name := range slices.Backward(realFiles) {
+		if s.Has(path.Join(folder, name)) {
+			return i + 1
+		}
+	}
+	return 0
+}
