@@ -1,0 +1,123 @@
+package wire
+
+import (
+	"bytes"
+	"encoding/gob"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// The kernel knows requests by their gob names, and gob panics if a program
+// registers a name twice, as it would in a cell that also imports gonbui. So
+// ours are registered under a stand-in of equal length, which is exchanged for
+// the real name in the encoded bytes.
+var standIn = strings.Repeat("~", len(GobPrefix))
+
+type syncRequest CommValue
+
+type subscription struct {
+	Address     string
+	Unsubscribe bool
+	Padding     []byte // unknown to the kernel, which skips it
+}
+
+// pipeCapacity is at least what a pipe and its reader's buffer hold together.
+var pipeCapacity = 18 * os.Getpagesize()
+
+// client is the program's end of the pipes. They stay open until it exits,
+// because the kernel stops listening once they close.
+type client struct {
+	mutex   sync.Mutex
+	pipe    *os.File
+	encoded bytes.Buffer
+	encoder *gob.Encoder
+	answers *gob.Decoder // nil if gonbui may be reading them
+	syncs   int
+}
+
+var connect = sync.OnceValues(func() (*client, error) {
+	gob.RegisterName(standIn+"CommValue", syncRequest{})
+	gob.RegisterName(standIn+"CommSubscription", subscription{})
+	pipe, err := os.OpenFile(os.Getenv(PipeEnv), os.O_WRONLY, 0)
+	if err != nil {
+		return nil, err
+	}
+	c := &client{pipe: pipe}
+	c.encoder = gob.NewEncoder(&c.encoded)
+	if path := os.Getenv(PipeBackEnv); path != "" && !linksGoNB() {
+		back, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		c.answers = gob.NewDecoder(back)
+	}
+	return c, nil
+})
+
+func linksGoNB() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.ContainsFunc(info.Deps, func(m *debug.Module) bool { return strings.HasPrefix(GobPrefix, m.Path+"/") })
+}
+
+// InNotebook reports whether the program is a notebook's cell.
+func InNotebook() bool { return os.Getenv(PipeEnv) != "" }
+
+// Send displays an output, and returns once the kernel has taken it. Without
+// that wait, a program could exit before a large image has reached its cell.
+func Send(output Message) error {
+	c, err := connect()
+	if err == nil {
+		err = c.send(output)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot reach the notebook: %w; restart the kernel", err)
+	}
+	return nil
+}
+
+func (c *client) send(output Message) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if err := c.encoder.Encode(output); err != nil {
+		return err
+	}
+	if _, err := c.encoded.WriteTo(c.pipe); err != nil {
+		return err
+	}
+	if c.answers == nil {
+		// A gob stream cannot have two readers, so there is no handshake beside
+		// gonbui. Instead send an idle request that is too big for the pipe:
+		// the write ends only after the kernel has moved past the output.
+		return c.request(SubscriptionType, subscription{Address: "#nmrbss/flush", Unsubscribe: true, Padding: make([]byte, pipeCapacity)})
+	}
+	return c.handshake()
+}
+
+func (c *client) handshake() error {
+	c.syncs++
+	if err := c.request(CommValueType, syncRequest{Address: SyncAddress, Value: c.syncs}); err != nil {
+		return err
+	}
+	for {
+		var answer CommValue
+		if err := c.answers.Decode(&answer); err != nil {
+			return err
+		}
+		if answer.Address == AckAddress && answer.Value == c.syncs {
+			return nil
+		}
+	}
+}
+
+func (c *client) request(mimeType string, content any) error {
+	defer c.encoded.Reset()
+	if err := c.encoder.Encode(Message{Data: Bundle{mimeType: content}}); err != nil {
+		return err
+	}
+	_, err := c.pipe.Write(bytes.Replace(c.encoded.Bytes(), []byte(standIn), []byte(GobPrefix), 1))
+	return err
+}

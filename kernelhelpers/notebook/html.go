@@ -1,0 +1,163 @@
+package notebook
+
+import (
+	"cmp"
+	_ "embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"mime"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/library"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/markdown"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
+)
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+
+type page struct {
+	Title, Version string
+	Cells          []pageCell
+}
+
+type pageCell struct {
+	Count  string
+	Code   template.HTML
+	Blocks []block
+}
+
+// block is prose or an output. One of its fields is set, or Text with Image.
+type block struct {
+	HTML  template.HTML
+	Image template.URL
+	Text  string
+	Alarm bool
+}
+
+// WriteHTML writes the notebook as one page that needs no other file and no
+// network: figures and local images are embedded, and equations become MathML.
+// The page runs no scripts.
+func (n *Notebook) WriteHTML(w io.Writer) error {
+	version, err := library.Version()
+	if err != nil {
+		return err
+	}
+	p := page{Title: n.title(), Version: version}
+	for _, c := range n.file.Cells {
+		shown, err := n.present(c)
+		if err != nil {
+			return fmt.Errorf("%s: %w", n.path, err)
+		}
+		p.Cells = append(p.Cells, shown)
+	}
+	return pageTemplate.Execute(w, p)
+}
+
+var firstHeading = regexp.MustCompile(`(?m)^# +(.*\S)`)
+
+func (n *Notebook) title() string {
+	for _, c := range n.file.Cells {
+		if match := firstHeading.FindStringSubmatch(string(c.Source)); match != nil && c.Type == markdownCell {
+			return match[1]
+		}
+	}
+	return strings.TrimSuffix(filepath.Base(n.path), filepath.Ext(n.path))
+}
+
+func (n *Notebook) present(c *cellRecord) (pageCell, error) {
+	switch c.Type {
+	case markdownCell:
+		prose, err := n.prose(c, string(c.Source))
+		return pageCell{Blocks: []block{prose}}, err
+	case rawCell:
+		return pageCell{Blocks: []block{{Text: string(c.Source)}}}, nil
+	}
+	shown := pageCell{Count: strings.TrimPrefix(string(c.Count), "null"), Code: highlight(string(c.Source))}
+	for _, o := range c.Outputs {
+		b, err := n.presentOutput(c, o)
+		if err != nil {
+			return shown, err
+		}
+		shown.Blocks = append(shown.Blocks, b)
+	}
+	return shown, nil
+}
+
+var terminalColours = regexp.MustCompile(`\x1b\[[0-9;]*[A-Za-z]`)
+
+// overwritten is what a carriage return takes back, as in a progress line.
+var overwritten = regexp.MustCompile(`[^\n]*\r([^\r\n])`)
+
+func plain(text string) string {
+	return overwritten.ReplaceAllString(terminalColours.ReplaceAllString(text, ""), "$1")
+}
+
+func (n *Notebook) presentOutput(c *cellRecord, o *output) (block, error) {
+	switch {
+	case o.Text != nil:
+		return block{Text: plain(string(*o.Text)), Alarm: o.Stream == "stderr"}, nil
+	case o.Type == errorOutput:
+		return block{Text: plain(strings.Join(o.Traceback, "\n")), Alarm: true}, nil
+	case o.Data.text(wire.HTML) != "":
+		return block{HTML: template.HTML(o.Data.text(wire.HTML))}, nil
+	case o.Data.text("text/markdown") != "":
+		return n.prose(c, o.Data.text("text/markdown"))
+	}
+	return block{Image: template.URL(o.Data.imageURL()), Text: plain(o.Data.text(wire.Text))}, nil
+}
+
+const svgType = "image/svg+xml"
+
+// imageURL returns the bundle's image as a data URL, or "" if it has none.
+func (b bundle) imageURL() string {
+	for _, mimeType := range []string{wire.PNG, "image/jpeg", "image/gif"} {
+		if encoded := b.text(mimeType); encoded != "" {
+			return "data:" + mimeType + ";base64," + strings.Join(strings.Fields(encoded), "")
+		}
+	}
+	if svg := b.text(svgType); svg != "" {
+		return dataURL(svgType, []byte(svg))
+	}
+	return ""
+}
+
+func dataURL(mimeType string, content []byte) string {
+	return "data:" + mimeType + ";base64," + base64.StdEncoding.EncodeToString(content)
+}
+
+func (n *Notebook) prose(c *cellRecord, source string) (block, error) {
+	rendered, err := markdown.HTML(source, func(address string) string { return cmp.Or(n.embedImage(c, address), address) })
+	return block{HTML: template.HTML(rendered)}, err
+}
+
+// embedImage returns a data URL for an attachment or for an image in the
+// notebook's folder. For anything else it returns "", so that a shared page
+// cannot carry off other files.
+func (n *Notebook) embedImage(c *cellRecord, address string) string {
+	if unescaped, err := url.PathUnescape(address); err == nil {
+		address = unescaped
+	}
+	if name, ok := strings.CutPrefix(address, "attachment:"); ok {
+		return c.Attachments[name].imageURL()
+	}
+	file, err := os.OpenInRoot(filepath.Dir(n.path), filepath.FromSlash(address))
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	content, err := io.ReadAll(file)
+	mimeType := mime.TypeByExtension(filepath.Ext(address))
+	if err != nil || !strings.HasPrefix(mimeType, "image/") {
+		return ""
+	}
+	return dataURL(mimeType, content)
+}

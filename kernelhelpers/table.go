@@ -1,0 +1,118 @@
+package kernelhelpers
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
+)
+
+// A table of more than maxRows keeps its first headRows and last tailRows, as
+// its text does. One of more than maxColumns keeps the first of them.
+const (
+	maxRows, headRows, tailRows = 60, 20, 5
+	maxColumns                  = 40
+)
+
+type tablePart struct{ *bss.Table }
+
+func (t tablePart) text() string { return t.String() }
+
+func (t tablePart) forms() (wire.Bundle, error) {
+	columns := t.Columns()
+	hiddenColumns := max(0, len(columns)-maxColumns)
+	columns = columns[:len(columns)-hiddenColumns]
+	shown := shownRows(t.Len())
+
+	var page strings.Builder
+	page.WriteString(`<table class="` + noMath + `">` + "\n")
+	if t.Title() != "" {
+		fmt.Fprintf(&page, `<caption style="caption-side:top">%s</caption>`+"\n", escape(t.Title()))
+	}
+	page.WriteString("<thead><tr>")
+	cells := make([][]string, len(columns))
+	for j, column := range columns {
+		cells[j] = format(column, shown)
+		page.WriteString(tableCell("th", column, column.Name()))
+	}
+	if hiddenColumns > 0 {
+		fmt.Fprintf(&page, "<th>… %d more …</th>", hiddenColumns)
+	}
+	page.WriteString("</tr></thead>\n<tbody>\n")
+	for i := range shown {
+		if i == headRows && len(shown) < t.Len() {
+			fmt.Fprintf(&page, `<tr><td colspan="%d" style="text-align:center">… %d more rows …</td></tr>`+"\n", len(columns), t.Len()-len(shown))
+		}
+		page.WriteString("<tr>")
+		for j, column := range columns {
+			page.WriteString(tableCell("td", column, cells[j][i]))
+		}
+		page.WriteString("</tr>\n")
+	}
+	page.WriteString("</tbody>\n</table>")
+	return wire.Bundle{wire.HTML: page.String()}, nil
+}
+
+func shownRows(rows int) (shown []int) {
+	for i := range rows {
+		if rows <= maxRows || i < headRows || i >= rows-tailRows {
+			shown = append(shown, i)
+		}
+	}
+	return shown
+}
+
+func tableCell(tag string, column bss.Column, text string) string {
+	side := "right"
+	if column.Kind() == bss.Text {
+		side = "left"
+	}
+	return fmt.Sprintf(`<%s style="text-align:%s">%s</%[1]s>`, tag, side, escape(text))
+}
+
+func format(column bss.Column, rows []int) []string {
+	if column.Kind() == bss.Float {
+		return formatFloats(pick(column.Floats(), rows))
+	}
+	return pick(column.Texts(), rows)
+}
+
+func pick[T any](values []T, rows []int) []T {
+	picked := make([]T, len(rows))
+	for i, row := range rows {
+		picked[i] = values[row]
+	}
+	return picked
+}
+
+// formatFloats lines up the decimal points, with five digits for the largest
+// value. A value that would keep fewer than two digits gets an exponent, so
+// that a small number never reads as zero.
+func formatFloats(values []float64) []string {
+	const digits = 5
+	largest := 0.0
+	for _, v := range values {
+		if !math.IsInf(v, 0) && math.Abs(v) > largest {
+			largest = math.Abs(v)
+		}
+	}
+	decimals := 0
+	if largest >= 1e-3 {
+		decimals = max(0, digits-1-int(math.Floor(math.Log10(largest))))
+	}
+	texts := make([]string, len(values))
+	for i, v := range values {
+		switch {
+		case v == 0:
+			texts[i] = strconv.FormatFloat(0, 'f', decimals, 64)
+		case largest >= 1e7 || math.Abs(v) < math.Pow10(1-decimals):
+			texts[i] = strconv.FormatFloat(v, 'e', 3, 64)
+		default:
+			texts[i] = strconv.FormatFloat(v, 'f', decimals, 64)
+		}
+	}
+	return texts
+}
