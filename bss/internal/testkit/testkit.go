@@ -2,11 +2,13 @@
 package testkit
 
 import (
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -65,4 +67,21 @@ func Mix(rng *rand.Rand, a, s mat.Matrix, sigma float64) *mat.Dense {
 	x.Mul(a, s)
 	x.Apply(func(_, _ int, v float64) float64 { return v + sigma*rng.NormFloat64() }, &x)
 	return &x
+}
+
+// WorstAngle returns the largest angle, in radians, from a column of want to
+// the nearest column of got.
+func WorstAngle(want, got mat.Matrix) float64 {
+	_, wanted := want.Dims()
+	_, found := got.Dims()
+	var worst float64
+	for k := range wanted {
+		u, best := mat.Col(nil, k, want), 0.0
+		for j := range found {
+			v := mat.Col(nil, j, got)
+			best = max(best, floats.Dot(u, v)/(floats.Norm(u, 2)*floats.Norm(v, 2)+math.SmallestNonzeroFloat64))
+		}
+		worst = max(worst, math.Acos(min(best, 1)))
+	}
+	return worst
 }

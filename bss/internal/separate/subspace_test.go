@@ -1,0 +1,38 @@
+package separate_test
+
+import (
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/testkit"
+)
+
+func TestSubspaceAgreesWithSVD(t *testing.T) {
+	rng := testkit.Random(1)
+	for _, columns := range []int{7, 100, 9001} {
+		x, y := testkit.Fill(6, columns, rng.NormFloat64), testkit.Fill(3, columns, rng.NormFloat64)
+		var svd mat.SVD
+		svd.Factorize(x, mat.SVDNone)
+		if got, _ := separate.Subspace(x); !floats.EqualApprox(got, svd.Values(nil), 1e-10) {
+			t.Errorf("%d columns: singular values %v, want %v", columns, got, svd.Values(nil))
+		}
+		var product mat.Dense
+		product.Mul(x, y.T())
+		if !mat.EqualApprox(separate.Cross(x, y), &product, 1e-10) {
+			t.Errorf("%d columns: Cross differs from X·Yᵀ", columns)
+		}
+	}
+}
+
+func TestRankCountsSources(t *testing.T) {
+	rng := testkit.Random(2)
+	for sources := 1; sources <= 6; sources++ {
+		x := testkit.Mix(rng, testkit.Fill(9, sources, rng.Float64), testkit.Peaks(rng, sources, 4096, 6, 3), 1e-3)
+		if got := separate.Rank(x, 1e-3); got != sources {
+			t.Errorf("rank %d, want %d", got, sources)
+		}
+	}
+}
