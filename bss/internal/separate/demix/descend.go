@@ -26,12 +26,14 @@ func Root(v, width float64) (value, slope, curvature float64) {
 	return 2 * root, v * root / q, root / q
 }
 
-// Hinge is v, plus steepness × |v| where v is negative.
+// Hinge is v, plus steepness × |v| where v is negative. It widens the corner
+// until a value that is pure noise pulls as much inwards as outwards.
 func Hinge(steepness float64) Penalty {
 	return func(v, width float64) (value, slope, curvature float64) {
 		if v >= 0 {
 			return v, 1, 0
 		}
+		width *= steepness / math.Sqrt(2*math.Pi)
 		r := math.Sqrt(v*v + width*width)
 		return v + steepness*(r-width), 1 + steepness*v/r, steepness * width * width / (r * r * r)
 	}

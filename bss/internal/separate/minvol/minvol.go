@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	steepness  = 20   // μ
-	rounding   = 0.02 // of the penalty's corner, relative to a source's mean
+	steepness  = 20    // μ
+	rounding   = 0.002 // of the penalty's corner, relative to a source's mean
 	mostPoints = 1 << 14
 )
 
