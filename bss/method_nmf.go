@@ -15,6 +15,7 @@ const (
 	// and is biased where the compounds' peaks overlap.
 	JADE Method = "jade"
 	// PALS alternates least squares for A and S, and clips their negative values.
+	// It is the baseline of the paper: on noisy spectra it drifts away from the answer.
 	PALS Method = "pals"
 	// STALS is PALS with the sources soft-thresholded by [Lambda], which makes them sparse.
 	STALS Method = "stals"
@@ -27,13 +28,11 @@ const (
 const defaultLambda = 10
 
 func nmfMethods() []methodEntry {
-	leastSquares := separate.Control{MaxIterations: 5000, Tolerance: 1e-8}
-	gradient := separate.Control{MaxIterations: 20000, Tolerance: 1e-6}
 	return []methodEntry{
 		{JADE, configureJADE},
-		{PALS, func(o *options) solver { return configureNMF(o, nmf.STALS, nil, leastSquares) }},
-		{STALS, func(o *options) solver { return configureNMF(o, nmf.STALS, takeLambda(o), leastSquares) }},
-		{PALM, func(o *options) solver { return configureNMF(o, nmf.PALM, takeLambda(o), gradient) }},
+		{PALS, func(o *options) solver { return configureNMF(o, nmf.STALS, nil) }},
+		{STALS, func(o *options) solver { return configureNMF(o, nmf.STALS, takeLambda(o)) }},
+		{PALM, func(o *options) solver { return configureNMF(o, nmf.PALM, takeLambda(o)) }},
 	}
 }
 
@@ -52,9 +51,9 @@ func configureJADE(o *options) solver {
 
 type nmfMethod func(context.Context, separate.Problem, nmf.Settings) (separate.Solution, error)
 
-func configureNMF(o *options, method nmfMethod, lambda []float64, byDefault separate.Control) solver {
+func configureNMF(o *options, method nmfMethod, lambda []float64) solver {
 	start, sourcesInStart := takeStart(o)
-	settings := nmf.Settings{Lambda: lambda, Start: start, Control: takeControl(o, byDefault)}
+	settings := nmf.Settings{Lambda: lambda, Start: start, Control: takeControl(o, separate.Control{MaxIterations: 10000, Tolerance: 1e-8})}
 	return func(ctx context.Context, f *fit) (separate.Solution, error) {
 		if f.problem.Sources == 0 {
 			f.problem.Sources = sourcesInStart

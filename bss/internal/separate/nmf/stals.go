@@ -2,6 +2,7 @@ package nmf
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -15,7 +16,21 @@ import (
 //	A ← max(X·Sᵀ (S·Sᵀ)⁻¹, 0), scaled to unit columns
 //	S ← max(A⁺X − σλ, 0)
 func STALS(ctx context.Context, p separate.Problem, settings Settings) (separate.Solution, error) {
-	return solve(ctx, p, settings, newSTALS(p))
+	solution, err := solve(ctx, p, settings, newSTALS(p))
+	if err == nil && drifted(solution.Trace) {
+		solution.Warnings = append(solution.Warnings, "The fit ended much worse than it had been on the way, so the sources are "+
+			"probably mixed up. Ask for fewer sources, use STALS with a higher λ, or use PALM, whose fit only improves.")
+	}
+	return solution, err
+}
+
+// drifted reports whether the objective ended well above its lowest value.
+// Clipping does that when λ is too low to keep the columns of A apart.
+func drifted(trace []separate.Iteration) bool {
+	const rise = 1.5
+	return slices.ContainsFunc(trace, func(then separate.Iteration) bool {
+		return trace[len(trace)-1].Objective > rise*then.Objective
+	})
 }
 
 type stals struct {
