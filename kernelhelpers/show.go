@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -11,7 +12,8 @@ import (
 //
 //   - a *bss.Dataset as a summary and its spectra;
 //   - a *bss.Result as a summary, its sources and their concentrations;
-//   - a *bss.Evaluation as a summary and its scores;
+//   - a *bss.Evaluation as a summary, its scores, and the estimate over the truth;
+//   - a *bss.PCA as a summary and its scree;
 //   - a bss.Truth as its spectra and concentrations;
 //   - a *bss.Table as a table, of which a long one keeps its first and last rows;
 //   - a *bss.Figure as an image;
@@ -34,26 +36,41 @@ func Show(values ...any) {
 }
 
 func show(value any) error {
+	if truth, ok := value.(bss.Truth); ok {
+		return showTruth(truth)
+	}
 	if err := failure(value); err != nil {
 		return err
 	}
-	if !wire.InNotebook() {
-		for _, part := range parts(value, false) {
-			fmt.Println(part.text())
-		}
-		return nil
-	}
-	for _, part := range parts(value, true) {
-		forms, err := part.forms()
-		if err != nil {
-			return err
-		}
-		forms[wire.Text] = part.text()
-		if err := wire.Send(wire.Message{Data: forms}); err != nil {
+	for _, part := range parts(value) {
+		if err := display(part); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func showTruth(truth bss.Truth) (err error) {
+	if truth.Sources != nil {
+		err = show(truth.Sources)
+	}
+	if truth.Concentrations != nil && err == nil {
+		err = show(truth.Concentrations)
+	}
+	return err
+}
+
+func display(p part) error {
+	if !wire.InNotebook() {
+		fmt.Println(p.text())
+		return nil
+	}
+	forms, err := p.forms()
+	if err != nil {
+		return err
+	}
+	forms[wire.Text] = p.text()
+	return wire.Send(wire.Message{Data: forms})
 }
 
 func failure(value any) error {

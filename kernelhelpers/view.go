@@ -3,6 +3,7 @@ package kernelhelpers
 import (
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss"
@@ -16,23 +17,37 @@ type part interface {
 }
 
 // parts returns the default view of a value that has not failed.
-func parts(value any, withFigures bool) []part {
-	_ = withFigures
-	switch value := value.(type) {
+func parts(value any) []part {
+	switch v := value.(type) {
 	case nil:
 		return nil
 	case *bss.Dataset:
-		return []part{summary(value.String())}
+		return slices.Concat([]part{summary(v.String())}, picture(v.Plot))
 	case *bss.Result:
-		return []part{summary(value.String()), tablePart{value.Concentrations()}}
+		return slices.Concat([]part{summary(v.String())}, picture(v.Plot), parts(v.Concentrations()))
 	case *bss.Evaluation:
-		return []part{summary(value.String()), tablePart{value.Scores()}}
+		return slices.Concat([]part{summary(v.String())}, parts(v.Scores()), picture(v.Plot))
+	case *bss.PCA:
+		return slices.Concat([]part{summary(v.String())}, picture(v.Plot))
 	case *bss.Table:
-		return []part{tablePart{value}}
+		return []part{tablePart{v}}
 	case *bss.Figure:
-		return []part{figurePart{value}}
+		return []part{figurePart{v}}
 	}
 	return []part{plainText(fmt.Sprint(value))}
+}
+
+// picture returns the figure of a default view, where there is a notebook to
+// show it in. The user did not ask for it, so a failure is only a note.
+func picture(plot func() *bss.Figure) []part {
+	if !wire.InNotebook() {
+		return nil
+	}
+	figure := plot()
+	if err := figure.Err(); err != nil {
+		return []part{summary("not drawn: " + err.Error())}
+	}
+	return []part{figurePart{figure}}
 }
 
 type plainText string

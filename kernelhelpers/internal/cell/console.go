@@ -30,33 +30,39 @@ type console struct {
 
 type tail struct {
 	stream Stream
-	file   *os.File
+	writer *os.File
+	reader *os.File // its own, as on Windows reading would move the writer
 	offset int64
 }
 
 func newConsole(dir string, out Output) (*console, error) {
 	c := &console{out: out}
 	for _, stream := range []Stream{Stdout, Stderr} {
-		file, err := os.CreateTemp(dir, string(stream))
+		writer, err := os.CreateTemp(dir, string(stream))
+		if err == nil {
+			t := &tail{stream: stream, writer: writer}
+			c.tails = append(c.tails, t)
+			t.reader, err = os.Open(writer.Name())
+		}
 		if err != nil {
 			c.close()
 			return nil, err
 		}
-		c.tails = append(c.tails, &tail{stream: stream, file: file})
 	}
 	return c, nil
 }
 
 func (c *console) close() {
 	for _, t := range c.tails {
-		t.file.Close()
-		os.Remove(t.file.Name())
+		t.reader.Close()
+		t.writer.Close()
+		os.Remove(t.writer.Name())
 	}
 }
 
 // run passes on what cmd prints until it exits.
 func (c *console) run(cmd *exec.Cmd) error {
-	cmd.Stdout, cmd.Stderr = c.tails[0].file, c.tails[1].file
+	cmd.Stdout, cmd.Stderr = c.tails[0].writer, c.tails[1].writer
 	if err := cmd.Start(); err != nil {
 		return err
 	}
@@ -90,7 +96,7 @@ func (c *console) flush(last bool) error {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	for _, t := range c.tails {
-		text, err := io.ReadAll(io.NewSectionReader(t.file, t.offset, maxPrinted+1-t.offset))
+		text, err := io.ReadAll(io.NewSectionReader(t.reader, t.offset, maxPrinted+1-t.offset))
 		if err != nil {
 			return err
 		}

@@ -16,27 +16,27 @@ func (s *Session) runCell(ctx context.Context, executable string, out Output) er
 		return err
 	}
 	defer console.close()
-	pipes, err := newPipes(s.module)
+	channel, err := s.newChannel(s.module)
 	if err != nil {
 		return fmt.Errorf("cannot connect to the cell's displays: %w", err)
 	}
-	defer pipes.close()
+	defer channel.close()
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	served := make(chan error, 1)
 	go func() {
-		served <- wire.Serve(pipes.requests, pipes.answers, console.display)
+		served <- wire.Serve(channel.requests, channel.answers, console.display)
 		stop() // or the cell would wait for an answer for ever
 	}()
 
 	cmd := exec.CommandContext(ctx, executable, s.args...)
 	cmd.Dir = s.dir
 	cmd.Env = append(cmd.Environ(), s.variables()...)
-	cmd.Env = append(cmd.Env, wire.PipeEnv+"="+pipes.requestPath, wire.PipeBackEnv+"="+pipes.answerPath)
+	cmd.Env = append(cmd.Env, wire.PipeEnv+"="+channel.requestPath, wire.PipeBackEnv+"="+channel.answerPath)
 	interruptGroup(cmd)
 	runErr := console.run(cmd)
-	pipes.finish()
+	channel.finish()
 	if err := cmp.Or(<-served, runErr); err != nil {
 		return fmt.Errorf("the cell ended early: %w", err)
 	}

@@ -44,6 +44,8 @@ type Session struct {
 	library   string
 	packages  catalogue
 
+	newChannel func(dir string) (*channel, error)
+
 	dir   string   // where cells run
 	env   []string // set by %env
 	args  []string
@@ -56,7 +58,7 @@ func NewSession(dir string) (*Session, error) {
 	if err != nil {
 		return nil, errors.New("notebook cells are compiled with Go, but there is no go command on the PATH; install it from https://go.dev/dl")
 	}
-	s := &Session{goCommand: goCommand}
+	s := &Session{goCommand: goCommand, newChannel: newChannel}
 	if s.dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}

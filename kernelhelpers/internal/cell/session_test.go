@@ -153,6 +153,12 @@ func TestTextAndDisplaysKeepTheirOrder(t *testing.T) {
 	}
 }
 
+func TestDisplaysWithoutNamedPipes(t *testing.T) {
+	s := start(t)
+	s.newChannel = newFileChannel
+	s.prints("%%\nfor i := range 3 { fmt.Print(i); kernelhelpers.Show(i) }", "0<0>1<1>2<2>")
+}
+
 func TestWholeCharacters(t *testing.T) {
 	const text = "a¹σ𝐀"
 	for cut, want := range []string{"", "a", "a", "a¹", "a¹", "a¹σ", "a¹σ", "a¹σ", "a¹σ", text} {

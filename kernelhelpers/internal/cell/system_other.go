@@ -4,22 +4,10 @@ package cell
 
 import (
 	"context"
-	"errors"
-	"os"
 	"os/exec"
 )
 
-type pipes struct {
-	requestPath, answerPath string
-	requests, answers       *os.File
-}
-
-func newPipes(string) (*pipes, error) {
-	return nil, errors.New("like GoNB, notebooks need Unix named pipes; on Windows, run them in WSL")
-}
-
-func (*pipes) finish() {}
-func (*pipes) close()  {}
+func newChannel(dir string) (*channel, error) { return newFileChannel(dir) }
 
 func interruptGroup(*exec.Cmd) {}
 

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"encoding/gob"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // The kernel knows requests by their gob names, and gob panics if a program
@@ -37,6 +39,7 @@ type client struct {
 	encoder *gob.Encoder
 	answers *gob.Decoder // nil if gonbui may be reading them
 	syncs   int
+	asked   time.Time
 }
 
 var connect = sync.OnceValues(func() (*client, error) {
@@ -53,10 +56,19 @@ var connect = sync.OnceValues(func() (*client, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.answers = gob.NewDecoder(back)
+		c.answers = gob.NewDecoder(c.follow(back))
 	}
 	return c, nil
 })
+
+// follow waits for answers in a plain file, which stands in for a named pipe
+// where the system has none. It gives up on a kernel that has gone.
+func (c *client) follow(back *os.File) io.Reader {
+	if info, err := back.Stat(); err != nil || !info.Mode().IsRegular() {
+		return back
+	}
+	return Follower{back, func() bool { return time.Since(c.asked) > time.Minute }}
+}
 
 func linksGoNB() bool {
 	info, ok := debug.ReadBuildInfo()
@@ -98,7 +110,7 @@ func (c *client) send(output Message) error {
 }
 
 func (c *client) handshake() error {
-	c.syncs++
+	c.syncs, c.asked = c.syncs+1, time.Now()
 	if err := c.request(CommValueType, syncRequest{Address: SyncAddress, Value: c.syncs}); err != nil {
 		return err
 	}

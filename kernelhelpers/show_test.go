@@ -1,0 +1,123 @@
+package kernelhelpers
+
+import (
+	"bytes"
+	"errors"
+	"image/png"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/data"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
+)
+
+func htmlOf(t *testing.T, p part) string {
+	t.Helper()
+	forms, err := p.forms()
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, _ := forms[wire.HTML].(string)
+	return page
+}
+
+func TestDefaultViews(t *testing.T) {
+	t.Setenv(wire.PipeEnv, "unused")
+	experiment := data.TerpeneExperiment()
+	experiment.Axis = bss.PPMAxis(6, 0, 2048)
+	mixtures, truth := experiment.Simulate()
+	result := mixtures.Unmix(bss.JADE, bss.Sources(4))
+	for _, c := range []struct {
+		value any
+		want  string
+	}{
+		{mixtures, "summary figurePart"},
+		{mixtures.PCA(), "summary figurePart"},
+		{result, "summary figurePart tablePart"},
+		{result.Evaluate(truth), "summary tablePart figurePart"},
+		{result.Evaluate(bss.Truth{Concentrations: truth.Concentrations}), "summary tablePart figurePart"},
+		{3.5, "plainText"},
+		{nil, ""},
+	} {
+		var kinds []string
+		for _, p := range parts(c.value) {
+			kinds = append(kinds, reflect.TypeOf(p).Name())
+		}
+		if got := strings.Join(kinds, " "); got != c.want {
+			t.Errorf("%T: got %s, want %s", c.value, got, c.want)
+		}
+	}
+	forms, err := parts(mixtures.Plot())[0].forms()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := png.Decode(bytes.NewReader(forms[wire.PNG].([]byte))); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestFailedValuesGiveTheirError(t *testing.T) {
+	failed := bss.Open("absent.csv")
+	for _, value := range []any{failed, failed.Plot(), failed.PCA(), failed.Unmix(), failed.Unmix().Concentrations(),
+		failed.Unmix().Evaluate(bss.Truth{}), bss.Truth{Sources: failed}, errors.New("absent.csv")} {
+		if err := show(value); err == nil || !strings.Contains(err.Error(), "absent.csv") {
+			t.Errorf("%T: got %v", value, err)
+		}
+	}
+	for _, value := range []any{(*bss.Dataset)(nil), &bss.Result{}, (*bss.Evaluation)(nil), &bss.Table{}, (*bss.Figure)(nil)} {
+		if show(value) == nil {
+			t.Errorf("an empty %T was shown", value)
+		}
+	}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const name = `<b>"A&B"</b>`
+	page := htmlOf(t, tablePart{bss.NewTable(name, bss.TextColumn(name, name))}) + htmlOf(t, summary(name+"\nwarning: "+name))
+	if strings.Contains(page, "<b>") || strings.Count(page, "&lt;b&gt;&#34;A&amp;B&#34;&lt;/b&gt;") != 5 {
+		t.Error(page)
+	}
+}
+
+func TestLargeTablesAreCutWithACount(t *testing.T) {
+	numbers := make([]int, 1000)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	var columns []bss.Column
+	for j := range 43 {
+		columns = append(columns, bss.IntColumn("c"+strconv.Itoa(j), numbers...))
+	}
+	page := htmlOf(t, tablePart{bss.NewTable("", columns...)})
+	for text, want := range map[string]bool{">19<": true, ">20<": false, "975 more rows": true, ">994<": false, ">995<": true,
+		">999<": true, ">c39<": true, ">c40<": false, "… 3 more …": true} {
+		if strings.Contains(page, text) != want {
+			t.Errorf("contains %q: want %v", text, want)
+		}
+	}
+	if page := htmlOf(t, tablePart{bss.NewTable("", bss.IntColumn("n", numbers[:maxRows]...))}); strings.Count(page, "<td") != maxRows {
+		t.Error("a table that fits was cut")
+	}
+}
+
+func TestFormatFloats(t *testing.T) {
+	got := formatFloats([]float64{1, 0.25, 0, 2.3e-10, math.Inf(1), math.NaN()})
+	if want := []string{"1.0000", "0.2500", "0.0000", "2.300e-10", "+Inf", "NaN"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		values := rapid.SliceOf(rapid.Float64Range(-1e300, 1e300)).Draw(t, "values")
+		for i, text := range formatFloats(values) {
+			if read, err := strconv.ParseFloat(text, 64); err != nil || math.Abs(read-values[i]) > 0.05*math.Abs(values[i]) {
+				t.Fatalf("%g is shown as %s", values[i], text)
+			}
+		}
+	})
+}
