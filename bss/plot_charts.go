@@ -2,6 +2,7 @@ package bss
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -80,9 +81,13 @@ func (r *Result) PlotConvergence() *Figure {
 		return figure.Chart{X: figure.Axis{Label: "iteration", Whole: true}, Y: figure.Axis{Label: label, Log: log}, Series: []figure.Series{series}}
 	}
 	objectives, changes := columns[1].Floats(), columns[2].Floats()
+	anyChange := floats.Max(changes) > 0
+	if changes[0] == 1 {
+		changes[0] = math.NaN() // the first objective has none before it to differ from
+	}
 	lowest := floats.Min(objectives)
 	return newFigure("PlotConvergence", figure.Sheet{Columns: 2, Panels: []figure.Panel{
 		chart("objective", objectives, lowest > 0 && floats.Max(objectives) > 10*lowest),
-		chart("relative change", changes, floats.Max(changes) > 0),
+		chart("relative change", changes, anyChange),
 	}})
 }

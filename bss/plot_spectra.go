@@ -14,7 +14,8 @@ import (
 // Plot draws the spectra. 1D spectra are stacked from the top down on one
 // intensity scale. A 2D spectrum is a contour map, with levels from above its
 // noise to its tallest peak in view, and a higher one is shown by its
-// projections. A figure holds at most 12 maps.
+// projections. Beyond 50 spectra or 12 maps, it shows them at even steps and
+// says so.
 func (d *Dataset) Plot() *Figure {
 	if err := d.Err(); err != nil {
 		return failedFigure(err)
@@ -67,11 +68,17 @@ func scaledLike(values, model []float64) []float64 {
 
 // spectraSheet stacks 1D spectra, and maps all others.
 func spectraSheet(axes []spectrum.Axis, rows []figure.Row, ownScale bool) figure.Sheet {
+	const mostRows = 50
+	if long := slices.DeleteFunc(slices.Clone(axes), func(a spectrum.Axis) bool { return a.Len() == 1 }); len(long) == 1 {
+		axes = long // a single row or column of a map
+	}
 	if len(axes) > 1 {
 		return figure.Maps(axes, rows)
 	}
+	rows, caption := figure.AtMost(mostRows, rows)
 	return figure.Sheet{
-		Panels: []figure.Panel{figure.Stack{Axis: axes[0], Rows: rows, OwnScale: ownScale}},
-		Height: min(max(1.2+0.65*vg.Length(len(rows)), 3), 6) * vg.Inch,
+		Caption: caption,
+		Panels:  []figure.Panel{figure.Stack{Axis: axes[0], Rows: rows, OwnScale: ownScale}},
+		Height:  min(max(1.2+0.65*vg.Length(len(rows)), 3), 6) * vg.Inch,
 	}
 }

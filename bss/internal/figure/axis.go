@@ -8,7 +8,6 @@ import (
 	"unicode"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -127,32 +126,30 @@ func (a Axis) apply(to *plot.Axis, limits Range, ticks int) {
 		to.Scale = plot.InvertedScale{Normalizer: to.Scale}
 	}
 	if a.Names != nil {
-		to.Tick.Marker = nameTicks(a.Names, 25)
-	}
-}
-
-// applyAcross is apply for the horizontal axis, where names may have to stand upright.
-func (a Axis) applyAcross(to *plot.Axis, limits Range, ticks int) {
-	a.apply(to, limits, ticks)
-	const room = 400
-	if a.Names == nil {
-		return
-	}
-	named := to.Tick.Marker.Ticks(to.Min, to.Max)
-	for _, tick := range named {
-		if to.Tick.Label.Width(tick.Label).Points()*float64(len(named)) > room {
-			to.Tick.Label.Rotation, to.Tick.Label.XAlign, to.Tick.Label.YAlign = math.Pi/2, draw.XRight, draw.YCenter
-			to.Tick.Label.XAlign -= 0.04
-			return
-		}
+		to.Tick.Marker = nameTicks{names: a.Names}
 	}
 }
 
 // nameTicks labels the positions 0, 1, 2…, at even steps if there are too many.
-func nameTicks(names []string, most int) plot.ConstantTicks {
-	var ticks plot.ConstantTicks
-	for i := 0; i < len(names); i += (len(names) + most - 1) / most {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(names[i])})
+type nameTicks struct {
+	names   []string
+	most    int    // no limit if zero
+	topDown bool   // the first name is at the highest position
+	suffix  string // keeps an upright name off its tick
+}
+
+func (t nameTicks) Ticks(_, _ float64) []plot.Tick {
+	step := 1
+	if t.most > 0 {
+		step = (len(t.names) + t.most - 1) / t.most
+	}
+	var ticks []plot.Tick
+	for i := 0; i < len(t.names); i += step {
+		tick := plot.Tick{Value: float64(i), Label: shorten(t.names[i]) + t.suffix}
+		if t.topDown {
+			tick.Value = float64(len(t.names) - 1 - i)
+		}
+		ticks = append(ticks, tick)
 	}
 	return ticks
 }

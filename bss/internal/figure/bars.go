@@ -49,7 +49,7 @@ func (bars Bars) build(View) (built, error) {
 	}
 	b.keys = fewKeys(b.keys)
 	b.plot.Add(ruleLine{style: draw.LineStyle{Color: black, Width: traceLine}})
-	x.applyAcross(&b.plot.X, x.limits(nothing), 0)
+	x.apply(&b.plot.X, x.limits(nothing), 0)
 	y.apply(&b.plot.Y, y.limits(extent), 6)
 	return b, nil
 }

@@ -56,7 +56,6 @@ func (ch Chart) build(view View) (built, error) {
 		}
 	}
 	xs, ys := nothing, nothing
-	ruleKeys := ch.addRules(b.plot, &xs, &ys)
 	var labels pointLabels
 	for k, series := range ch.Series {
 		if len(series.X) != len(series.Y) || (series.Labels != nil && len(series.Labels) != len(series.X)) {
@@ -74,9 +73,13 @@ func (ch Chart) build(view View) (built, error) {
 		}
 		b.addSeries(series, k, len(ch.Series), spans)
 	}
+	if ch.X.Spectral && view.Direct != nil && ys == nothing {
+		return b, fmt.Errorf("no point lies from %g to %g; choose a range on the axis", window.Min, window.Max)
+	}
 	b.plot.Add(labels)
+	ruleKeys := ch.addRules(b.plot, &xs, &ys)
 	b.keys = append(fewKeys(b.keys), ruleKeys...)
-	ch.X.applyAcross(&b.plot.X, ch.X.limits(xs), 6)
+	ch.X.apply(&b.plot.X, ch.X.limits(xs), 6)
 	ch.Y.apply(&b.plot.Y, ch.Y.limits(ys), 5)
 	return b, nil
 }

@@ -42,20 +42,21 @@ func (m Contours) build(view View) (built, error) {
 	}
 	b := built{plot: newPlot(m.Title), dimensions: 2}
 	m.axis(m.Across).apply(&b.plot.X, visible[m.Across], 6)
-	m.axis(m.Down).apply(&b.plot.Y, visible[m.Down], 6)
+	down := m.axis(m.Down)
+	down.Reversed = down.Reversed || m.Axes[m.Down].Unit == spectrum.Index // as a matrix is written
+	down.apply(&b.plot.Y, visible[m.Down], 6)
 	b.addContours(m.Traces, newPooling(m.Axes, visible, m.Across, m.Down))
 	b.plot.Add(plotterFunc(drawFrame))
 	return b, nil
 }
 
-// axis labels a dimension briefly, as panels of maps are small: "F2, ¹H (ppm)".
+// axis labels a dimension briefly, as panels of maps are small: "F2 ¹H (ppm)".
 func (m Contours) axis(dimension int) Axis {
 	axis := SpectralAxis(m.Axes[dimension])
-	name := fmt.Sprintf("F%d", dimension+1)
-	if axis.Label = strings.Replace(axis.Label, "chemical shift ", "", 1); axis.Label[0] != '(' {
-		name += ","
+	if m.Axes[dimension].Unit == spectrum.Index {
+		axis.Label = "(point)"
 	}
-	axis.Label = name + " " + axis.Label
+	axis.Label = fmt.Sprintf("F%d %s", dimension+1, strings.Replace(axis.Label, "chemical shift ", "", 1))
 	return axis
 }
 
@@ -70,7 +71,7 @@ func (b *built) addContours(traces []Trace, pooling pooling) {
 	for i, trace := range traces {
 		up, down := draw.LineStyle{Color: trace.Colour, Width: hairLine}, draw.LineStyle{Color: Vermilion, Width: hairLine}
 		if trace.Backdrop {
-			up = trace.style(0, 1)
+			up = draw.LineStyle{Color: LightGrey, Width: chartLine}
 			down = up
 		} else if trace.Colour == nil {
 			up.Color = contourColour(i, traces)
@@ -150,13 +151,12 @@ func drawFrame(c draw.Canvas, p *plot.Plot) {
 func Maps(axes []spectrum.Axis, spectra []Row) Sheet {
 	const mostPanels = 12
 	planes := len(axes) * (len(axes) - 1) / 2
-	shown := min(len(spectra), max(mostPanels/planes, 1))
-	sheet := Sheet{Columns: 3}
-	if planes == 1 && (shown == 2 || shown == 4) {
+	shown, caption := AtMost(max(mostPanels/planes, 1), spectra)
+	sheet := Sheet{Columns: 3, Caption: caption}
+	if planes == 1 && (len(shown) == 2 || len(shown) == 4) {
 		sheet.Columns = 2
 	}
-	for i := range shown {
-		row := spectra[i*(len(spectra)-1)/max(shown-1, 1)]
+	for _, row := range shown {
 		for down := range axes {
 			for across := len(axes) - 1; across > down; across-- {
 				sheet.Panels = append(sheet.Panels, Contours{shorten(row.Name), axes, row.Traces, across, down})
@@ -164,10 +164,7 @@ func Maps(axes []spectrum.Axis, spectra []Row) Sheet {
 		}
 	}
 	if planes > 1 {
-		sheet.Caption = "Skyline projections. "
-	}
-	if shown < len(spectra) {
-		sheet.Caption += fmt.Sprintf("%d of the %d spectra are shown, at even steps.", shown, len(spectra))
+		sheet.Caption = "Skyline projections. " + caption
 	}
 	return sheet
 }

@@ -20,14 +20,16 @@ const (
 	PrintDPI  = 300
 )
 
-// WritePNG draws with a palette, which takes a third of the bytes of full colour.
+// WritePNG draws with a palette, which keeps the file small.
 func (d Drawing) WritePNG(w io.Writer, dpi int) error {
 	pixels := image.NewRGBA(image.Rect(0, 0, int(d.Width.Dots(float64(dpi))+0.5), int(d.Height.Dots(float64(dpi))+0.5)))
 	context := gg.NewContextForRGBA(pixels)
 	context.SetLineCapButt()
 	context.SetLineJoinBevel() // far quicker than round joins, and alike on thin lines
 	context.InvertY()
-	d.draw(vgimg.NewWith(vgimg.UseImageWithContext(pixels, context), vgimg.UseDPI(dpi)))
+	if err := d.draw(vgimg.NewWith(vgimg.UseImageWithContext(pixels, context), vgimg.UseDPI(dpi))); err != nil {
+		return err
+	}
 	return png.Encode(w, paletted(pixels))
 }
 
@@ -37,7 +39,7 @@ func paletted(full *image.RGBA) *image.Paletted {
 	counts := map[uint32]int{}
 	eachRun(full, func(colour uint32, start, end int) { counts[colour] += end - start })
 	colours := slices.SortedFunc(maps.Keys(counts), func(a, b uint32) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
-	const alike = 24 * 24
+	const alike = 14 * 14
 	var chosen []uint32
 	for _, colour := range colours {
 		if _, distance := nearestColour(chosen, colour); distance > alike {

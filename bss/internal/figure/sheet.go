@@ -8,11 +8,11 @@ package figure
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // Panel is one plot of a sheet.
@@ -75,12 +75,13 @@ func (s Sheet) Build(view View) (Drawing, error) {
 	case view.Indirect != nil && dimensions < 2:
 		return Drawing{}, errors.New("these are 1D spectra, with no F1 axis; use Zoom")
 	}
+	d.dropRepeatedLabels()
 	d.Width, d.Height = s.Width, s.Height
 	if d.Width == 0 {
 		d.Width = 8 * vg.Inch
 	}
 	if d.Height == 0 {
-		d.Height = vg.Length(d.rows()) * min(0.9*d.Width/vg.Length(d.columns), 4*vg.Inch)
+		d.Height = vg.Length(d.rows()) * min(0.95*d.Width/vg.Length(d.columns), 4*vg.Inch)
 		if dimensions == 2 && d.columns == 1 {
 			d.Height *= 1.5
 		}
@@ -90,59 +91,15 @@ func (s Sheet) Build(view View) (Drawing, error) {
 
 func (d Drawing) rows() int { return (len(d.Plots) + d.columns - 1) / d.columns }
 
-// draw lays the legend, the plots and the caption out on a canvas.
-func (d Drawing) draw(canvas vg.CanvasSizer) {
-	const margin, gutter = 8, 12
-	c := draw.New(canvas)
-	c.SetColor(white)
-	c.Fill(c.Path())
-	c = draw.Crop(c, margin, -margin, margin, -margin)
-	if d.caption != "" {
-		style := textStyle(smallText)
-		style.Color = Grey
-		c.FillText(style, c.Min, d.caption)
-		c.Min.Y += 2 * smallText
+// AtMost returns the rows at even steps, from the first, if there are too many
+// to read, with a caption that says so.
+func AtMost(most int, rows []Row) (shown []Row, caption string) {
+	if len(rows) <= most {
+		return rows, ""
 	}
-	c.Max.Y -= drawLegend(c, d.keys)
-	grid := make([][]*plot.Plot, d.rows())
-	for row := range grid {
-		grid[row] = make([]*plot.Plot, d.columns)
-		copy(grid[row], d.Plots[row*d.columns:])
+	step := (len(rows) + most - 1) / most
+	for i := 0; i < len(rows); i += step {
+		shown = append(shown, rows[i])
 	}
-	tiles := plot.Align(grid, draw.Tiles{Rows: d.rows(), Cols: d.columns, PadX: gutter, PadY: gutter}, c)
-	for i, p := range d.Plots {
-		p.Draw(tiles[i/d.columns][i%d.columns])
-	}
-}
-
-// key is an entry of the legend.
-type key struct {
-	name   string
-	sample func(c draw.Canvas, centre vg.Point)
-}
-
-const sampleWidth vg.Length = 16
-
-// drawLegend centres the keys in lines at the top, and returns the height they take.
-func drawLegend(c draw.Canvas, keys []key) vg.Length {
-	const lineHeight, space, apart = 14, 4, 14
-	style := textStyle(smallText)
-	width := func(k key) vg.Length { return sampleWidth + space + style.Width(shorten(k.name)) + apart }
-	var height vg.Length
-	for len(keys) > 0 {
-		fit, total := 1, width(keys[0])
-		for ; fit < len(keys) && total+width(keys[fit]) <= c.Size().X; fit++ {
-			total += width(keys[fit])
-		}
-		at := vg.Point{X: c.Center().X - (total-apart)/2, Y: c.Max.Y - height - lineHeight/2}
-		for _, k := range keys[:fit] {
-			k.sample(c, at.Add(vg.Point{X: sampleWidth / 2}))
-			c.FillText(style, at.Add(vg.Point{X: sampleWidth + space, Y: -0.45 * smallText}), shorten(k.name))
-			at.X += width(k)
-		}
-		if keys, height = keys[fit:], height+lineHeight; len(keys) == 0 {
-			height += space
-		}
-	}
-	return height
+	return shown, fmt.Sprintf("One spectrum in %d is shown: %d of %d.", step, len(shown), len(rows))
 }

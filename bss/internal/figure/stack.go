@@ -70,17 +70,13 @@ func (s Stack) build(view View) (built, error) {
 			b.addTrace(trace.Name, curve{s.Axis.Values, trace.Values, gains[i], baseline, trace.style(i, n)}, spans)
 		}
 	}
-	ticks := nameTicks(names, 20)
-	for i := range ticks {
-		ticks[i].Value = float64(n-1) - ticks[i].Value
-	}
 	y := Axis{Label: "intensity"}
 	if s.OwnScale && n > 1 {
-		y.Label = "intensity, each row to its own scale"
+		y.Label = "intensity, scaled by row"
 	}
 	room := 0.03 * (limits.Max - limits.Min)
-	y.apply(&b.plot.Y, Range{limits.Min - room, limits.Max + room}, 1)
-	b.plot.Y.Tick.Marker = ticks
+	y.apply(&b.plot.Y, Range{limits.Min - room, limits.Max + room}, 0)
+	b.plot.Y.Tick.Marker = nameTicks{names: names, topDown: true}
 	return b, nil
 }
 

@@ -15,7 +15,9 @@ import (
 // WriteSVG draws with text that can be edited.
 func (d Drawing) WriteSVG(w io.Writer) error {
 	canvas := vgsvg.New(d.Width, d.Height)
-	d.draw(canvas)
+	if err := d.draw(canvas); err != nil {
+		return err
+	}
 	var svg strings.Builder
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return err
@@ -31,7 +33,9 @@ func (d Drawing) WriteSVG(w io.Writer) error {
 // WritePDF draws text as outlines, because gonum's PDF text garbles all but ASCII.
 func (d Drawing) WritePDF(w io.Writer) error {
 	canvas := vgpdf.New(d.Width, d.Height)
-	d.draw(outlineCanvas{canvas})
+	if err := d.draw(outlineCanvas{canvas}); err != nil {
+		return err
+	}
 	_, err := canvas.WriteTo(w)
 	return err
 }

@@ -1,0 +1,157 @@
+package figure
+
+import (
+	"errors"
+	"math"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// draw lays the legend, the plots and the caption out on a canvas. It works on
+// copies of the plots, so a Drawing can be drawn by several goroutines at once.
+func (d Drawing) draw(canvas vg.CanvasSizer) error {
+	const margin, gutter, leastSide = 8, 12, 10
+	c := draw.New(canvas)
+	c.SetColor(white)
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	if d.caption != "" {
+		style := textStyle(smallText)
+		style.Color = Grey
+		c.FillText(style, c.Min, d.caption)
+		c.Min.Y += 2 * smallText
+	}
+	c.Max.Y -= drawLegend(c, d.keys)
+
+	tiling := draw.Tiles{Rows: d.rows(), Cols: d.columns, PadX: gutter, PadY: gutter}
+	grid := make([][]*plot.Plot, d.rows())
+	for row := range grid {
+		grid[row] = make([]*plot.Plot, d.columns)
+	}
+	for i, p := range d.Plots {
+		grid[i/d.columns][i%d.columns] = fitted(*p, tiling.At(c, 0, 0))
+	}
+	tiles := plot.Align(grid, tiling, c)
+	for i, original := range d.Plots {
+		p, tile := grid[i/d.columns][i%d.columns], tiles[i/d.columns][i%d.columns]
+		area := p.DataCanvas(tile)
+		if !(min(area.Size().X, area.Size().Y) >= leastSide) {
+			return errors.New("the figure is too small for its labels; enlarge it with WithSize")
+		}
+		p.Draw(tile)
+		drawHeadings(original, tile, area.Center())
+	}
+	return nil
+}
+
+// fitted returns a plot with ticks that suit its tile, and with blanks that keep room for drawHeadings.
+func fitted(p plot.Plot, tile draw.Canvas) *plot.Plot {
+	for _, heading := range []*string{&p.Title.Text, &p.X.Label.Text, &p.Y.Label.Text} {
+		if *heading != "" {
+			*heading = strings.Repeat(" \n", strings.Count(*heading, "\n")+1)
+		}
+	}
+	fitAcross(&p.X, p.DataCanvas(tile).Size().X)
+	fitUpright(&p.Y, p.DataCanvas(tile).Size().Y, 2.6*p.Y.Tick.Label.Font.Size)
+	return &p
+}
+
+// fitAcross spaces numbers so that they do not touch, and turns names upright if they would.
+func fitAcross(axis *plot.Axis, length vg.Length) {
+	crowded := func() bool {
+		var widest, labels vg.Length
+		for _, tick := range axis.Tick.Marker.Ticks(axis.Min, axis.Max) {
+			if !tick.IsMinor() {
+				widest, labels = max(widest, axis.Tick.Label.Width(tick.Label)), labels+1
+			}
+		}
+		return (widest+axis.Tick.Label.Font.Size)*labels > length
+	}
+	switch ticks := axis.Tick.Marker.(type) {
+	case roundTicks:
+		for ; ticks.about > 2 && crowded(); axis.Tick.Marker = ticks {
+			ticks.about--
+		}
+	case nameTicks:
+		if label := &axis.Tick.Label; label.Rotation == 0 && crowded() {
+			label.Rotation, label.XAlign, label.YAlign = math.Pi/2, draw.XRight, -0.35
+			ticks.suffix = " "
+			axis.Tick.Marker = ticks
+			fitUpright(axis, length, 0)
+		}
+	}
+}
+
+// fitUpright thins labels that lie side by side along an axis: numbers to about so far apart.
+func fitUpright(axis *plot.Axis, length, apart vg.Length) {
+	switch ticks := axis.Tick.Marker.(type) {
+	case roundTicks:
+		ticks.about = max(min(ticks.about, int(length/apart)), 2)
+		axis.Tick.Marker = ticks
+	case nameTicks:
+		places := length / vg.Length(axis.Max-axis.Min) * vg.Length(len(ticks.names))
+		ticks.most = max(int(places/(1.3*axis.Tick.Label.Font.Size)), 1)
+		axis.Tick.Marker = ticks
+	}
+}
+
+// drawHeadings centres the title and the labels of the axes on the data. Left
+// to gonum, a title is off centre and the label of a logarithmic axis pushes
+// the data aside.
+func drawHeadings(p *plot.Plot, tile draw.Canvas, centre vg.Point) {
+	title, x, y := p.Title.TextStyle, p.X.Label.TextStyle, p.Y.Label.TextStyle
+	tile.FillText(title, vg.Point{X: centre.X, Y: tile.Max.Y}, p.Title.Text)
+	tile.FillText(x, vg.Point{X: centre.X, Y: tile.Min.Y + x.FontExtents().Descent}, p.X.Label.Text)
+	left := tile.Min.X + y.Height(p.Y.Label.Text) - y.FontExtents().Descent
+	y.Rotation += math.Pi / 2
+	tile.FillText(y, vg.Point{X: left, Y: centre.Y}, p.Y.Label.Text)
+}
+
+// dropRepeatedLabels leaves a label that neighbours share to the outermost of them.
+func (d Drawing) dropRepeatedLabels() {
+	for i, p := range d.Plots {
+		if below := i + d.columns; below < len(d.Plots) && d.Plots[below].X.Label.Text == p.X.Label.Text {
+			p.X.Label.Text = ""
+		}
+	}
+	for i := len(d.Plots) - 1; i > 0; i-- {
+		if p := d.Plots[i]; i%d.columns > 0 && d.Plots[i-1].Y.Label.Text == p.Y.Label.Text {
+			p.Y.Label.Text = ""
+		}
+	}
+}
+
+// key is an entry of the legend.
+type key struct {
+	name   string
+	sample func(c draw.Canvas, centre vg.Point)
+}
+
+const sampleWidth vg.Length = 16
+
+// drawLegend centres the keys in lines at the top, and returns the height they take.
+func drawLegend(c draw.Canvas, keys []key) vg.Length {
+	const lineHeight, space, apart = 14, 4, 14
+	style := textStyle(smallText)
+	width := func(k key) vg.Length { return sampleWidth + space + style.Width(shorten(k.name)) + apart }
+	var height vg.Length
+	for len(keys) > 0 {
+		fit, total := 1, width(keys[0])
+		for ; fit < len(keys) && total+width(keys[fit]) <= c.Size().X; fit++ {
+			total += width(keys[fit])
+		}
+		at := vg.Point{X: c.Center().X - (total-apart)/2, Y: c.Max.Y - height - lineHeight/2}
+		for _, k := range keys[:fit] {
+			k.sample(c, at.Add(vg.Point{X: sampleWidth / 2}))
+			c.FillText(style, at.Add(vg.Point{X: sampleWidth + space, Y: -0.45 * smallText}), shorten(k.name))
+			at.X += width(k)
+		}
+		if keys, height = keys[fit:], height+lineHeight; len(keys) == 0 {
+			height += space
+		}
+	}
+	return height
+}
