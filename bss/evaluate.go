@@ -15,8 +15,9 @@ import (
 //
 // A score that cannot be computed, as on a failed Evaluation, has its worst
 // value, so it never passes a threshold. [Evaluation.Notes] says why, and the
-// tables leave it out. A true compound that the result misses counts in the
-// means with the worst ratios, no correlation and an error of −100 %.
+// tables leave it out. A true compound that the result misses has the worst
+// ratios, no correlation and an error of −100 %; the indices and the mean
+// ratios then cannot be computed.
 type Evaluation struct {
 	result   *Result
 	truth    reference
@@ -70,7 +71,7 @@ func (e *Evaluation) match() {
 	e.partners = metric.Match(similarity)
 	for k, partner := range e.partners {
 		if partner == metric.Unmatched {
-			e.note("No source is left for %q, so it gets the worst scores. Ask for %d sources.", e.truth.compounds[k], len(e.partners))
+			e.note("No source is left for %q, so it gets the worst scores, and Amari, Comon and the mean ratios cannot be computed. Ask for %d sources.", e.truth.compounds[k], len(e.partners))
 		}
 	}
 	for j, name := range e.result.sources.Names() {
@@ -104,9 +105,7 @@ func (e *Evaluation) scoreConcentrations() {
 		e.note("Amari and Comon need at least two compounds.")
 	case !ok:
 		e.note("Amari and Comon need at least as many mixtures as compounds, with concentrations that vary independently.")
-	case slices.Contains(e.partners, metric.Unmatched):
-		e.note("Amari and Comon need a source for every compound.")
-	default:
+	case e.foundAll():
 		e.gain = gain
 	}
 }

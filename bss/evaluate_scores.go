@@ -16,6 +16,7 @@ func (e *Evaluation) hasIndices() bool { return e.Err() == nil && e.gain != nil 
 func (e *Evaluation) hasErrors() bool  { return e.Err() == nil && e.errors != nil }
 func (e *Evaluation) hasSpectra() bool { return e.Err() == nil && e.qualities != nil }
 func (e *Evaluation) hasSIR() bool     { return e.hasSpectra() && len(e.qualities) > 1 }
+func (e *Evaluation) foundAll() bool   { return !slices.Contains(e.partners, metric.Unmatched) }
 
 // Amari returns the Amari index of the concentrations, with columns of unit
 // norm: 0 is perfect. It is 1, the worst, if it cannot be computed.
@@ -72,7 +73,12 @@ func (e *Evaluation) meanQuality() metric.Quality {
 		return metric.Worst
 	}
 	sdr, sir, sar, correlation := e.qualityColumns()
-	return metric.Quality{SDR: stat.Mean(sdr, nil), SIR: stat.Mean(sir, nil), SAR: stat.Mean(sar, nil), Correlation: stat.Mean(correlation, nil)}
+	mean := metric.Worst
+	if e.foundAll() {
+		mean.SDR, mean.SIR, mean.SAR = stat.Mean(sdr, nil), stat.Mean(sir, nil), stat.Mean(sar, nil)
+	}
+	mean.Correlation = stat.Mean(correlation, nil)
+	return mean
 }
 
 func (e *Evaluation) qualityColumns() (sdr, sir, sar, correlation []float64) {
@@ -145,11 +151,14 @@ func (e *Evaluation) String() string {
 		lines = append(lines, line)
 	}
 	if e.hasSpectra() {
-		line := fmt.Sprintf("spectra: mean SDR %.1f dB", e.SDR())
-		if e.hasSIR() {
+		line := fmt.Sprintf("spectra: mean correlation %.4f", e.Correlation())
+		if e.foundAll() {
+			line += fmt.Sprintf(", SDR %.1f dB, SAR %.1f dB", e.SDR(), e.SAR())
+		}
+		if e.foundAll() && e.hasSIR() {
 			line += fmt.Sprintf(", SIR %.1f dB", e.SIR())
 		}
-		lines = append(lines, line+fmt.Sprintf(", SAR %.1f dB, correlation %.4f", e.SAR(), e.Correlation()))
+		lines = append(lines, line)
 	}
 	return strings.Join(append(lines, e.notes...), "\n")
 }

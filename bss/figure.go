@@ -101,8 +101,8 @@ func (f *Figure) WithSize(width, height float64) *Figure {
 	if err := f.Err(); err != nil {
 		return failedFigure(err)
 	}
-	if !(min(width, height) >= 4 && max(width, height) <= 100) {
-		return failedFigure(fmt.Errorf("%s: the size is in centimetres; give each side from 4 to 100", call("WithSize", width, height)))
+	if !(min(width, height) >= 4 && max(width, height) <= 60) {
+		return failedFigure(fmt.Errorf("%s: the size is in centimetres; give each side from 4 to 60", call("WithSize", width, height)))
 	}
 	next := *f
 	next.sheet.Width, next.sheet.Height = vg.Length(width)*vg.Centimeter, vg.Length(height)*vg.Centimeter

@@ -30,11 +30,18 @@ func (r Range) with(values ...float64) Range {
 	return r
 }
 
+// largest bounds the limits of an axis, so that sums of them stay finite.
+const largest = 1e300
+
+func (r Range) clamped(low, high float64) Range {
+	return Range{min(max(r.Min, low), high), min(max(r.Max, low), high)}
+}
+
 // widened returns a range of some width in place of an empty one or a point.
 func (r Range) widened() Range {
 	size := max(math.Abs(r.Min), math.Abs(r.Max))
 	switch {
-	case r.Min > r.Max || size == 0:
+	case r.Min > r.Max || size < 0.1/largest:
 		return Range{-1, 1}
 	case r.Max-r.Min <= 1e-12*size:
 		return Range{r.Min - size/20, r.Max + size/20}
@@ -87,7 +94,7 @@ func visibleRange(a spectrum.Axis, window *Range) (Range, error) {
 }
 
 // shows reports whether a value has a place on the axis.
-func (a Axis) shows(v float64) bool { return math.Abs(v) <= math.MaxFloat64 && (!a.Log || v > 0) }
+func (a Axis) shows(v float64) bool { return math.Abs(v) <= largest && (!a.Log || v > 0) }
 
 // limits returns the range to draw for data that span a range.
 func (a Axis) limits(data Range) Range {
@@ -100,13 +107,13 @@ func (a Axis) limits(data Range) Range {
 	case a.Log && data == nothing:
 		return Range{1, 10}
 	case a.Log:
-		data = data.widened()
+		data = data.clamped(1/largest, largest).widened()
 		room := math.Exp(margin * (math.Log(data.Max) - math.Log(data.Min)))
-		return Range{data.Min / room, data.Max * room}
+		return Range{data.Min / room, data.Max * room}.clamped(0.5/largest, 2*largest)
 	case a.Zero:
 		data = data.with(0)
 	}
-	data = data.widened()
+	data = data.widened().clamped(-largest, largest).widened()
 	room := margin * (data.Max - data.Min)
 	if a.Zero && data.Min == 0 {
 		return Range{0, data.Max + room}

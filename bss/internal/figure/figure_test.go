@@ -230,3 +230,16 @@ func TestScriptsUseOrdinaryCharacters(t *testing.T) {
 		t.Errorf("%v, want %v", got, want)
 	}
 }
+
+func TestPDFLinesHaveNoSharpJoins(t *testing.T) {
+	var peak vg.Path
+	peak.Move(vg.Point{})
+	for _, p := range []vg.Point{{X: 1}, {X: 2, Y: 50}, {X: 3}} {
+		peak.Line(p)
+	}
+	canvas := &sizedRecorder{}
+	pdfCanvas{canvas}.Stroke(peak)
+	if path := canvas.Actions[0].(*recorder.Stroke).Path; len(path) != 5 || path[3].Type != vg.MoveComp || path[3].Pos.Y != 50 {
+		t.Errorf("the line is not broken at its tip alone: %v", path)
+	}
+}

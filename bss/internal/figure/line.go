@@ -26,10 +26,11 @@ type curve struct {
 }
 
 func (l curve) Plot(c draw.Canvas, p *plot.Plot) {
+	const farAway = 1e9 // clipping loses all precision beyond this
 	toX, toY := p.Transforms(&c)
 	thin := thinner{left: c.Min.X, right: c.Max.X}
 	for i, x := range l.x {
-		thin.add(vg.Point{X: toX(x), Y: toY(l.y[i]*l.gain + l.offset)})
+		thin.add(vg.Point{X: toX(x), Y: min(max(toY(l.y[i]*l.gain+l.offset), -farAway), farAway)})
 	}
 	stroke(c, l.style, thin.line())
 }

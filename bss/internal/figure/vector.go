@@ -33,16 +33,31 @@ func (d Drawing) WriteSVG(w io.Writer) error {
 // WritePDF draws text as outlines, because gonum's PDF text garbles all but ASCII.
 func (d Drawing) WritePDF(w io.Writer) error {
 	canvas := vgpdf.New(d.Width, d.Height)
-	if err := d.draw(outlineCanvas{canvas}); err != nil {
+	if err := d.draw(pdfCanvas{canvas}); err != nil {
 		return err
 	}
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
-type outlineCanvas struct{ vg.CanvasSizer }
+// pdfCanvas works around gonum's PDF text and its mitred joins.
+type pdfCanvas struct{ vg.CanvasSizer }
 
-func (c outlineCanvas) FillString(face font.Face, at vg.Point, s string) {
+// Stroke breaks a line at its sharp turns, where a mitre would make a peak taller than it is.
+func (c pdfCanvas) Stroke(path vg.Path) {
+	broken := make(vg.Path, 0, len(path))
+	for i, next := range path {
+		if i >= 2 && next.Type == vg.LineComp && path[i-1].Type == vg.LineComp {
+			if corner := path[i-1].Pos; corner.Sub(path[i-2].Pos).Dot(next.Pos.Sub(corner)) < 0 {
+				broken.Move(corner)
+			}
+		}
+		broken = append(broken, next)
+	}
+	c.CanvasSizer.Stroke(broken)
+}
+
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 	const em = 1024
 	var buffer sfnt.Buffer
 	var path vg.Path
