@@ -46,8 +46,8 @@ func TestEveryFileThatCellsNeedIsCarried(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// These run notebooks; cells do not import them.
-	hosts := []string{"kernelhelpers/notebook", "kernelhelpers/kernel"}
+	// These hold or run notebooks; cells do not import them.
+	hosts := []string{"kernelhelpers/notebook", "kernelhelpers/kernel", "notebooks"}
 	checked := 0
 	for decoder := json.NewDecoder(bytes.NewReader(listing)); decoder.More(); {
 		var p struct {
