@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -123,8 +124,9 @@ func (t *Table) write(w *delimited.Writer) error {
 	return w.Flush()
 }
 
-// Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does. If it
-// fails, an earlier file of that name stays as it was.
+// Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does. A file
+// with names such as α-pinene starts with the byte-order mark that Excel needs
+// to show them. If Save fails, an earlier file of that name stays as it was.
 func (t *Table) Save(path string) error {
 	if err := t.Err(); err != nil {
 		return err
@@ -133,7 +135,20 @@ func (t *Table) Save(path string) error {
 	if !ok {
 		return fmt.Errorf("cannot write %s: a table is saved as .csv or .tsv; end the name in one of those", path)
 	}
-	return atomicfile.Write(expandHome(path), func(w io.Writer) error { return t.write(delimited.NewWriter(w, separator)) })
+	return atomicfile.Write(expandHome(path), func(w io.Writer) error {
+		if !t.isASCII() {
+			if _, err := io.WriteString(w, "\ufeff"); err != nil {
+				return err
+			}
+		}
+		return t.write(delimited.NewWriter(w, separator))
+	})
+}
+
+func (t *Table) isASCII() bool {
+	return !slices.ContainsFunc(t.columns, func(c Column) bool {
+		return strings.ContainsFunc(c.name+strings.Join(c.texts, ""), func(r rune) bool { return r > unicode.MaxASCII })
+	})
 }
 
 func separatorFor(path string) (byte, bool) {

@@ -10,6 +10,7 @@ package format
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/bruker"
@@ -58,7 +59,11 @@ func recognise(s *source.Source) format {
 func Spectra(s *source.Source) (*spectrum.Set, error) {
 	f := recognise(s)
 	if f.spectra != nil {
-		return f.spectra(s)
+		set, err := f.spectra(s)
+		if err == nil && set.Len() > set.Points() {
+			s.Warn("It was read as %d spectra of only %s. Transpose it if that is wrong.", set.Len(), set.DescribeAxes())
+		}
+		return set, err
 	}
 	if s.IsDir {
 		return nil, errors.New("this folder is not an experiment; name the files or experiments in it, for example by ending the path in /*")
@@ -82,5 +87,19 @@ func Table(s *source.Source) ([]grid.Column, error) {
 	if err != nil {
 		return nil, err
 	}
-	return cells.Columns()
+	columns, err := cells.Columns()
+	if err != nil || !s.GuessedEncoding {
+		return columns, err
+	}
+	for _, column := range columns {
+		for _, text := range append([]string{column.Name}, column.Texts...) {
+			if garbled.MatchString(text) {
+				return nil, fmt.Errorf("%.40q is in an unknown code page; save the table as CSV UTF-8", text)
+			}
+		}
+	}
+	return columns, nil
 }
+
+// garbled matches what other scripts turn into when read as Windows-1252.
+var garbled = regexp.MustCompile(`[^\x00-\x7f]{4}|[^\x00-\x7f\pL]{2}`)

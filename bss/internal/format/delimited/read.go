@@ -61,6 +61,7 @@ func Grid(s *source.Source) (*grid.Grid, error) {
 
 var (
 	declaration    = regexp.MustCompile(`^"?(?i:sep)=([\t ;,|:])"?[\t ;,]*\n`) // Excel's first line
+	quotedCell     = regexp.MustCompile(`(^|[\n\t ;,|])"(?:[^"]|"")*"`)
 	blankSeparated = regexp.MustCompile(`(?m)^ *[+-]?\d+,\d+([eE][+-]?\d+)? +[+-]?\d+,\d`)
 )
 
@@ -69,12 +70,15 @@ var (
 func findSeparator(text string) byte {
 	const candidates = "\t;|,"
 	sample := lastLines(text, 32)
+	if strings.Contains(sample, `"`) {
+		sample = strings.ReplaceAll(quotedCell.ReplaceAllString(sample, "${1}text"), `"`, "")
+	}
 	var divided [len(candidates)]int
 	for i := range candidates {
-		if candidates[i] == ',' && blankSeparated.MatchString(sample) {
+		if candidates[i] == ',' && strings.Contains(sample, " ") && blankSeparated.MatchString(sample) {
 			continue
 		}
-		rows, _ := split(sample, candidates[i]) // a broken quote is reported with the whole text
+		rows, _ := split(sample, candidates[i]) // only a quote can fail, and none is left
 		widths := map[int]int{}
 		for _, row := range rows {
 			if width := len(row.Cells); width > 0 {
@@ -108,7 +112,7 @@ func lastLines(text string, n int) string {
 	return text[start:]
 }
 
-// split cuts text into rows of trimmed cells. On an error it also returns the rows before it.
+// split cuts text into rows of trimmed cells.
 func split(text string, separator byte) ([]grid.Row, error) {
 	s := scanner{rest: text, separator: separator, line: 1}
 	var rows []grid.Row
@@ -117,7 +121,7 @@ func split(text string, separator byte) ([]grid.Row, error) {
 		for more := true; more; {
 			cell, err := s.cell()
 			if err != nil {
-				return rows, err
+				return nil, err
 			}
 			row.Cells = append(row.Cells, cell)
 			more = s.rest != "" && s.rest[0] != '\n'

@@ -35,7 +35,7 @@ func (w *Writer) startCell() []byte {
 // every usual separator, so that no other guess at it can split the cell.
 func (w *Writer) Text(text string) {
 	text = grid.Escape(text)
-	if strings.ContainsAny(text, ",;|\t\"\r\n") || text != strings.TrimSpace(text) {
+	if strings.ContainsAny(text, ",;| \t\"\r\n") || text != strings.TrimSpace(text) {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	_, _ = w.out.Write(append(w.startCell(), text...))

@@ -71,7 +71,7 @@ func checkWidth(row Row, width int) error {
 	if len(row.Cells) == width {
 		return nil
 	}
-	return fmt.Errorf("line %d has %d cells, but other lines have %d; complete or remove it", row.Line, len(row.Cells), width)
+	return fmt.Errorf("line %d ends at column %d, but other lines at column %d; correct or remove it", row.Line, len(row.Cells), width)
 }
 
 // numberAt returns the number in a cell, or an error that says where it is not.

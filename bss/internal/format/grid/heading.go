@@ -22,6 +22,7 @@ func AxisHeading(axes []spectrum.Axis, dimension int) string {
 var (
 	dimensionHeading = regexp.MustCompile(`(?i)^f\d[ _(\[]*(ppm|hz|s|index)[)\]_]*$`)
 	timeHeading      = regexp.MustCompile(`(?i)^(s|(t|time|f\d)[ _/(\[]+s[)\]]?)_*$`)
+	summaryHeading   = regexp.MustCompile(`(?i)^(total|sum|mean|average)$`)
 	unitsCell        = regexp.MustCompile(`(?i)^(|-|ppm|hz|%|a\.? ?u\.?|[mµμun]?(m|g|mol)(/[mµμud]?l)?|\(.*\)|\[.*\])$`)
 )
 
@@ -68,7 +69,10 @@ func headings(header Row, width int) ([]string, error) {
 	if len(cells) == width-1 && cells[0] != "" && unitOf(cells[0]) == "" && !announcesNames(cells[0]) {
 		cells = slices.Insert(cells, 0, "")
 	}
-	if len(cells) != width {
+	if len(cells) > width {
+		return nil, fmt.Errorf("line %d: there are no values under the heading %.40q; fill in or remove that column", header.Line, cells[width])
+	}
+	if len(cells) < width {
 		return nil, fmt.Errorf("line %d has %d headings for %d columns; give each column one, and check that a decimal comma does not also separate the cells",
 			header.Line, len(cells), width)
 	}

@@ -2,7 +2,6 @@ package grid
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -26,113 +25,18 @@ func (g *Grid) Spectra(warn Warn) (*spectrum.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	read := b.columnSpectra
 	if inRows {
-		return b.rowSpectra(warn)
+		read = b.rowSpectra
 	}
-	return b.columnSpectra(warn)
-}
-
-// block is the rectangle of a grid that lies between its titles and footnotes.
-type block struct {
-	*Grid
-	header Row // with no cells if there is none
-	body   []Row
-	named  bool // the first column holds text
-}
-
-var errNoSpectra = errors.New("no spectra were found in it; give a column of ppm and then a column of numbers for each spectrum")
-
-func (g *Grid) findBlock(warn Warn) (*block, error) {
-	rows := g.rows
-	for len(rows) > 1 && g.width > 1 && g.isNote(rows[len(rows)-1]) {
-		rows = rows[:len(rows)-1]
+	set, err := read(warn)
+	if err != nil {
+		return nil, err
 	}
-	if len(rows) < len(g.rows) {
-		warn("The text from line %d on was taken for a footnote and left out.", g.rows[len(rows)].Line)
+	if last := set.Records[set.Len()-1].Name; set.Len() > 1 && summaryHeading.MatchString(last) {
+		warn("%q was read as a spectrum. Remove it if it only sums up the others.", last)
 	}
-	startsWithNumber := func(row Row) bool { return g.isNumber(row.Cells[0]) }
-	b := &block{Grid: g, named: !slices.ContainsFunc(rows[max(len(rows)-2, 0):], startsWithNumber)}
-	first := slices.IndexFunc(rows, startsWithNumber)
-	if b.named {
-		first = slices.IndexFunc(rows, func(row Row) bool { return len(row.Cells) >= max(g.width-1, 2) })
-		if first >= 0 && g.isHeaderOfRows(rows[first]) {
-			first++
-		}
-	}
-	if first < 0 || first == len(rows) {
-		return nil, errNoSpectra
-	}
-	b.body = rows[first:]
-	for _, row := range b.body {
-		if err := checkWidth(row, g.width); err != nil {
-			return nil, err
-		}
-	}
-	return b, b.findHeader(rows[:first])
-}
-
-// isNote reports whether a row is a lone text or a comment.
-func (g *Grid) isNote(row Row) bool {
-	return (len(row.Cells) == 1 && !g.isNumber(row.Cells[0])) || (strings.HasPrefix(row.Cells[0], "#") && !g.isNumber(row.Cells[len(row.Cells)-1]))
-}
-
-// isHeaderOfRows tells a header from a named spectrum.
-func (g *Grid) isHeaderOfRows(row Row) bool {
-	positions, numeric := g.numbers(row.Cells[1:])
-	return !numeric || unitOf(row.Cells[0]) != "" || looksLikeAxis(positions)
-}
-
-// findHeader picks the header from the rows above the body.
-func (b *block) findHeader(above []Row) (err error) {
-	if n := len(above); n > 1 && isUnitsRow(above[n-1]) && len(above[n-2].Cells) == b.width {
-		corner := above[n-2].Cells[0] + " " + above[n-1].Cells[0]
-		above = append(slices.Clone(above[:n-2]), Row{above[n-2].Line, append([]string{corner}, above[n-2].Cells[1:]...)})
-	}
-	if n := len(above); n > 1 && !b.named && len(above[n-2].Cells) == b.width && unitOf(above[n-2].Cells[0]) != "" {
-		if _, numeric := b.numbers(above[n-1].Cells[1:]); numeric && unitOf(above[n-1].Cells[0]) == "" {
-			_, err := b.numberAt(above[n-1], 0) // the first point has lost its position
-			return err
-		}
-	}
-	if len(above) == 0 {
-		return nil
-	}
-	last := above[len(above)-1]
-	isTitle := len(last.Cells) == 1 && b.width > 1
-	isComment := strings.HasPrefix(last.Cells[0], "#")
-	if cells, err := headings(last, b.width); err == nil && !isTitle {
-		b.header = Row{last.Line, cells}
-	} else if !isTitle && !isComment {
-		return err
-	}
-	return nil
-}
-
-// numbers parses the cells, and reports whether all of them are numbers.
-func (g *Grid) numbers(cells []string) ([]float64, bool) {
-	values := make([]float64, len(cells))
-	for i, cell := range cells {
-		var ok bool
-		if values[i], ok = g.parse(cell); !ok {
-			return nil, false
-		}
-	}
-	return values, true
-}
-
-func (b *block) heading(column int) string {
-	if b.header.Cells == nil {
-		return ""
-	}
-	return b.header.Cells[column]
-}
-
-func column(rows []Row, j int) []string {
-	cells := make([]string, len(rows))
-	for i, row := range rows {
-		cells[i] = row.Cells[j]
-	}
-	return cells
+	return set, nil
 }
 
 // runsAlongRows decides the orientation.
@@ -192,11 +96,13 @@ func (b *block) finiteAt(row Row, column int) (float64, error) {
 // columnSpectra reads the axes from the first columns, and a spectrum from each of the others.
 func (b *block) columnSpectra(warn Warn) (*spectrum.Set, error) {
 	points := len(b.body)
+	b.dropRemarks(warn)
 	values, err := b.values(b.body, 0, 1, points)
 	if err != nil {
 		return nil, err
 	}
 	columns := slices.Collect(slices.Chunk(values, points))
+	b.moveAxisFirst(columns)
 	axes, used, err := b.columnAxes(columns, warn)
 	if err != nil {
 		return nil, err
@@ -214,6 +120,33 @@ func (b *block) columnSpectra(warn Warn) (*spectrum.Set, error) {
 	return set, nil
 }
 
+// holdsRemarks reports whether a column has no number in it at all.
+func (b *block) holdsRemarks(column int) bool {
+	return !slices.ContainsFunc(b.body, func(row Row) bool { return b.isNumber(row.Cells[column]) })
+}
+
+// dropRemarks takes out the columns of text that follow the spectra.
+func (b *block) dropRemarks(warn Warn) {
+	for b.header.Cells != nil && b.width > 2 && b.holdsRemarks(b.width-1) {
+		b.width--
+		warn("Column %q holds no numbers and was left out.", b.heading(b.width))
+	}
+}
+
+// moveAxisFirst brings forward a column headed ppm that stands behind spectra.
+func (b *block) moveAxisFirst(columns [][]float64) {
+	axis := slices.IndexFunc(b.header.Cells, func(heading string) bool { return strings.EqualFold(heading, "ppm") })
+	if axis < 1 || axis >= b.width || unitOf(b.heading(0)) != "" || counts(columns[0]) {
+		return
+	}
+	for j := axis; j > 0; j-- {
+		b.header.Cells[j], b.header.Cells[j-1] = b.header.Cells[j-1], b.header.Cells[j]
+		for i := range columns[j] {
+			columns[j][i], columns[j-1][i] = columns[j-1][i], columns[j][i]
+		}
+	}
+}
+
 // columnAxes returns the axes, and how many columns come before the first spectrum.
 func (b *block) columnAxes(columns [][]float64, warn Warn) ([]spectrum.Axis, int, error) {
 	first := 0
@@ -221,8 +154,12 @@ func (b *block) columnAxes(columns [][]float64, warn Warn) ([]spectrum.Axis, int
 		first = 1 // the row numbers that pandas and R add
 	}
 	end := first
-	for end < b.width && dimensionHeading.MatchString(b.heading(end)) {
-		end++
+	for seen := map[byte]bool{}; end < b.width && dimensionHeading.MatchString(b.heading(end)); end++ {
+		dimension := b.heading(end)[1]
+		if seen[dimension] {
+			break
+		}
+		seen[dimension] = true
 	}
 	if end-first > 1 {
 		axes, err := b.latticeAxes(columns, first, end)
@@ -248,7 +185,7 @@ func (b *block) rowSpectra(warn Warn) (*spectrum.Set, error) {
 	} else if positions, _ := b.numbers(rows[0].Cells); len(rows) > 1 && looksLikeAxis(positions) {
 		top, rows = rows[0], rows[1:]
 	}
-	for top.Cells != nil && from < b.width && !b.isNumber(top.Cells[from]) {
+	for top.Cells != nil && from < b.width && !b.isNumber(top.Cells[from]) && b.holdsRemarks(from) {
 		from++
 	}
 	if from == b.width {
@@ -267,7 +204,7 @@ func (b *block) rowSpectra(warn Warn) (*spectrum.Set, error) {
 		}
 	}
 	if from > 1 {
-		warn("The columns %q were left out, as their headings are not positions.", top.Cells[1:min(from, 9)])
+		warn("The columns %q were left out, as they hold no numbers.", top.Cells[1:min(from, 9)])
 	}
 	for i := 0; from > 0 && i < len(rows); i++ {
 		set.Records[i].Name = strings.Clone(unescape(rows[i].Cells[0]))

@@ -45,12 +45,12 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	if need, have := int64(count)*int64(h.parts*h.number.Size), file.Size-h.size; need != have {
 		return nil, fmt.Errorf("the shape %v needs %d bytes, but %d follow the header; copy the file again, or save one array to it", h.shape, need, have)
 	}
+	if h.shape[0] > source.MaxSpectra {
+		return nil, fmt.Errorf("the first axis counts the spectra, and %d are over the limit of %d; transpose the array", h.shape[0], source.MaxSpectra)
+	}
 	set := &spectrum.Set{Records: make([]spectrum.Record, h.shape[0])}
 	for _, length := range h.shape[1:] {
 		set.Axes = append(set.Axes, spectrum.IndexAxis(length))
-	}
-	if set.Len() > set.Points() {
-		s.Warn("It was read as %d spectra of %s, as the first axis counts the spectra. Transpose the array if that is wrong.", set.Len(), set.DescribeAxes())
 	}
 	if set.Real, set.Imag, err = h.readArray(file, count); err != nil {
 		return nil, err

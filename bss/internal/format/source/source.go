@@ -151,6 +151,7 @@ func explain(err error) error {
 // The limits on one input. A 64 × 1024 × 2048 series is an eighth of MaxValues.
 const (
 	MaxValues     = min(1<<30, math.MaxInt/8)
+	MaxSpectra    = 1 << 20
 	MaxDimensions = 8
 	MaxText       = 1<<31 - 1 // bytes
 )

@@ -18,21 +18,32 @@ func (s *Source) Text(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	from := wideEncoding(content)
-	if from == nil && !utf8.Valid(content) {
-		from, s.GuessedEncoding = charmap.Windows1252, true
-		content = bytes.TrimPrefix(content, []byte(byteOrderMark))
-	}
-	if from != nil {
+	if from := wideEncoding(content); from != nil {
 		if content, err = from.NewDecoder().Bytes(content); err != nil {
 			return "", fmt.Errorf("%w; save it as UTF-8", err)
 		}
+	} else if !utf8.Valid(content) {
+		content, s.GuessedEncoding = mendUTF8(content), true
 	}
 	text := strings.TrimRight(strings.TrimLeft(string(content), byteOrderMark), "\x1a") // DOS ended files with ^Z
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), nil
 }
 
 const byteOrderMark = "\ufeff"
+
+// mendUTF8 reads the bytes that are not UTF-8 as Windows-1252, which also
+// serves a file that was pasted together from both.
+func mendUTF8(content []byte) []byte {
+	mended := make([]byte, 0, len(content))
+	for len(content) > 0 {
+		r, size := utf8.DecodeRune(content)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(content[0])
+		}
+		mended, content = utf8.AppendRune(mended, r), content[size:]
+	}
+	return mended
+}
 
 // HeadText returns the start of a file as text, or "" if it is binary.
 func (s *Source) HeadText() string {

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/bss/internal/testkit"
+)
+
+// simulateMixtures writes x.csv in a new working folder: three mixtures of two sources.
+func simulateMixtures(t *testing.T) *mat.Dense {
+	t.Chdir(t.TempDir())
+	rng := testkit.Random(3)
+	x := testkit.Mix(rng, mat.NewDense(3, 2, []float64{1, 0.2, 0.3, 1, 0.6, 0.5}), testkit.Peaks(rng, 2, 2000, 4, 2), 1e-4)
+	if err := bss.FromMatrix(x, bss.PPMAxis(0, 10, 2000)).WithNames("a", "b", "c").Save("x.csv"); err != nil {
+		t.Fatal(err)
+	}
+	return x
+}
+
+func TestUnmixWritesFactorsOfItsInput(t *testing.T) {
+	x := simulateMixtures(t)
+	wantStatus(t, "unmix x.csv --out deep/out --method STALS --sources 2 --lambda 1,2 --max-iter 17 --tol 0", 0, "2 sources from 3 mixtures by stals")
+	amounts, sources := bss.OpenTable("deep/out/concentrations.csv"), bss.Open("deep/out/sources.npy")
+	if err := errors.Join(amounts.Err(), sources.Err()); err != nil {
+		t.Fatal(err)
+	}
+	var residual mat.Dense
+	residual.Mul(amounts.Matrix(), sources.Matrix())
+	residual.Sub(&residual, x)
+	if misfit := mat.Norm(&residual, 2) / mat.Norm(x, 2); misfit > 0.02 {
+		t.Errorf("A·S misses X by %g", misfit)
+	}
+	if names := amounts.Columns()[0].Texts(); !slices.Equal(names, []string{"a", "b", "c"}) {
+		t.Errorf("the mixtures are called %q", names)
+	}
+	files := contentsOf(t, "deep/out")
+	var got summary
+	if err := json.Unmarshal([]byte(files[summaryFile]), &got); err != nil {
+		t.Fatal(err)
+	}
+	if got.Iterations != 17 || got.Method != "stals" || got.Stop != bss.IterationLimit || got.Inputs[0].Path != "x.csv" ||
+		!strings.Contains(got.History[1], "Lambda(1, 2)") || len(files) != 3 {
+		t.Errorf("got %d files and the summary %+v", len(files), got)
+	}
+}
+
+func TestOnlyGivenFlagsBecomeOptions(t *testing.T) {
+	simulateMixtures(t)
+	wantStatus(t, "unmix x.csv --out out --method jade", 0, "by jade")
+	wantStatus(t, "unmix x.csv --out out --method jade --lambda 3", 1, "no effect")
+	wantStatus(t, "unmix x.csv --out out --sources 0", 1, "at least one source")
+	wantStatus(t, "unmix x.csv --out out --method best", 1, "choose one of")
+}
+
+func TestFailedUnmixKeepsEarlierResults(t *testing.T) {
+	simulateMixtures(t)
+	wantStatus(t, "unmix x.csv --out out --method pals --sources 2", 0, "")
+	before := contentsOf(t, "out")
+
+	wantStatus(t, "unmix x.csv --out out --method pals --sources 9", 1, "9 sources")
+	wantStatus(t, "unmix out/sources.npy --out out --method pals", 1, "is an input")
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	if status, printed := invoke(cancelled, "unmix x.csv --out out --method pals --sources 1"); status != 130 {
+		t.Errorf("an interrupted run gave %d and %q", status, printed)
+	}
+	written := output{sourcesFile, func(path string) error { return os.WriteFile(path, []byte("new"), 0o666) }}
+	for name, second := range map[string]func(string) error{
+		"writing":  func(string) error { return errors.New("the disk is full") },
+		"swapping": func(string) error { return nil }, // it leaves no file to rename
+	} {
+		if err := saveTogether(t.Context(), "out", []output{written, {summaryFile, second}}); err == nil {
+			t.Errorf("a failure in %s was not reported", name)
+		}
+	}
+	if after := contentsOf(t, "out"); !maps.Equal(before, after) {
+		t.Errorf("the earlier results changed; the folder holds %v", slices.Collect(maps.Keys(after)))
+	}
+
+	wantStatus(t, "unmix x.csv --out out --method pals --sources 1", 0, "")
+	if bss.Open("out/sources.npy").Len() != 1 || len(contentsOf(t, "out")) != 3 {
+		t.Error("a successful run did not replace the results")
+	}
+}
+
+func TestUnmixSparesTheUsersOwnFiles(t *testing.T) {
+	simulateMixtures(t)
+	putFile(t, concentrationsFile, "weighed")
+	wantStatus(t, "unmix x.csv --out . --method pals", 1, "not part of an earlier result")
+	wantStatus(t, "unmix x.csv --out x.csv --method pals", 1, "it is a file")
+	if got := contentsOf(t, ".")[concentrationsFile]; got != "weighed" {
+		t.Errorf("the file now holds %q", got)
+	}
+}
