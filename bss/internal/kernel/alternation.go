@@ -70,9 +70,9 @@ func (a *Alternation) split(sums []float64) (products, totals []float64, moved *
 
 func (a *Alternation) visit(b *Block, sums []float64) {
 	products, totals, moved := a.split(sums)
-	b.Load(a.mixtures, a.x)
+	b.View(a.mixtures, a.x)
 	if a.step.Map == nil {
-		b.Load(a.fresh, a.s)
+		b.View(a.fresh, a.s)
 	} else {
 		*moved += a.update(b)
 	}
@@ -85,8 +85,15 @@ func (a *Alternation) update(b *Block) (moved float64) {
 	if a.step.Map.inputs > from.Len {
 		from = Span{a.old.First, a.old.Len + from.Len}
 	}
-	if from != a.mixtures || a.step.Movement {
+	switch {
+	case a.step.Movement:
 		b.Load(a.old, a.s)
+	case from != a.mixtures:
+		b.View(a.old, a.s)
+	}
+	if !a.step.Discard && a.fresh.Len <= tileRows {
+		// One tile reads all of a column before it writes any, so S can change in place.
+		b.View(a.fresh, a.s)
 	}
 	b.Apply(a.step.Map, a.fresh, from)
 	if !a.step.Discard {

@@ -37,15 +37,19 @@ func BenchmarkAlternation(b *testing.B) {
 
 // BenchmarkMemoryBandwidth moves 5 × 2²¹ values on all cores, with next to no arithmetic.
 func BenchmarkMemoryBandwidth(b *testing.B) {
-	const size, share, tile = 5 << 21, 1 << 17, tileRows * rowStride
-	from, to := normals(1, size+tile), normals(2, size)
+	const size, share = 5 << 21, 1 << 17
+	from, to := normals(1, size), normals(2, size)
 	b.Run("read", func(b *testing.B) {
 		b.SetBytes(8 * size)
 		for b.Loop() {
 			parallel.Blocks(size, share, func(start, end int) {
 				var totals [tileRows]float64
-				for ; start < end; start += tile {
-					totalTile(&totals, from[start:], rowStride)
+				var streams [tileRows]*row
+				for at := start; at < start+(end-start)/tileRows; at += blockWidth {
+					for r := range streams {
+						streams[r] = (*row)(from[at+r*share/tileRows:])
+					}
+					totalTile(&totals, &streams, blockWidth)
 				}
 			})
 		}

@@ -17,7 +17,7 @@ import (
 )
 
 // shapes are mixtures, sources and points, on either side of every tile, line, block and chunk.
-var shapes = [][3]int{{1, 1, 1}, {2, 3, 7}, {5, 4, 256}, {3, 2, 257}, {4, 5, 2047}, {7, 9, 4099}, {26, 13, 300}, {200, 12, 521}}
+var shapes = [][3]int{{1, 1, 1}, {2, 3, 7}, {5, 4, 256}, {3, 2, 257}, {5, 4, 1030}, {4, 5, 2047}, {7, 9, 4099}, {26, 13, 300}, {200, 12, 521}}
 
 func wantClose(t *testing.T, what string, got, want mat.Matrix) {
 	t.Helper()
@@ -67,6 +67,8 @@ func TestAlternationAgainstMatrixAlgebra(t *testing.T) {
 				}
 				check(Step{}, old, old)
 				check(Step{Map: update, Discard: true}, want, old)
+				check(Step{Map: update}, want, want)
+				s.Copy(old)
 				moved := check(Step{Map: update, Movement: true}, want, want).Moved
 				if distance := floats.Distance(want.RawMatrix().Data, old.RawMatrix().Data, 2); math.Abs(math.Sqrt(moved)/distance-1) > 1e-10 {
 					t.Errorf("S moved by %g, want %g", math.Sqrt(moved), distance)

@@ -52,7 +52,7 @@ func (m *Map) Transform(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 	from := Span{0, rows}
 	to, result := from.Next(m.outputs), mat.NewDense(m.outputs, points, nil)
 	_, err := NewSweep(points, to.End(), 0, func(b *Block, _ []float64) {
-		b.Load(from, x)
+		b.View(from, x)
 		b.Apply(m, to, from)
 		b.Store(result, to)
 	}).Run(ctx)

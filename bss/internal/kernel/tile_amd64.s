@@ -3,10 +3,14 @@
 // The tiles of tile.go in AVX2 and FMA. Every width is a positive multiple of
 // eight. AX is the column throughout, and CX the width.
 
-#include "go_asm.h"
 #include "textflag.h"
 
-#define ROW (const_rowStride*8)
+// ROWS loads an array of four row pointers into R8 to R11.
+#define ROWS(array) \
+	MOVQ (array), R8;    \
+	MOVQ 8(array), R9;   \
+	MOVQ 16(array), R10; \
+	MOVQ 24(array), R11
 
 // START sets eight columns of an output to its offset.
 #define START(r, lo, hi) \
@@ -27,13 +31,10 @@
 	VMOVUPD lo, (row)(AX*8); \
 	VMOVUPD hi, 32(row)(AX*8)
 
-// func mapTileAVX2(out *[4]*[256]float64, in, coefficients *float64, inputs int, floor float64, width int)
+// func mapTileAVX2(out *[4]*row, in **row, coefficients *float64, inputs int, floor float64, width int)
 TEXT ·mapTileAVX2(SB), NOSPLIT, $0-48
 	MOVQ         out+0(FP), DI
-	MOVQ         (DI), R8
-	MOVQ         8(DI), R9
-	MOVQ         16(DI), R10
-	MOVQ         24(DI), R11
+	ROWS(DI)
 	MOVQ         in+8(FP), SI
 	MOVQ         coefficients+16(FP), DX
 	VBROADCASTSD floor+32(FP), Y11
@@ -45,20 +46,21 @@ columns:
 	START(1, Y2, Y3)
 	START(2, Y4, Y5)
 	START(3, Y6, Y7)
-	LEAQ (SI)(AX*8), R12   // the input
+	MOVQ SI, R12           // the input
 	LEAQ 32(DX), R13       // its weights
 	MOVQ inputs+24(FP), BX
 
 	PCALIGN $32
 
 input:
-	VMOVUPD (R12), Y8
-	VMOVUPD 32(R12), Y9
+	MOVQ    (R12), DI
+	VMOVUPD (DI)(AX*8), Y8
+	VMOVUPD 32(DI)(AX*8), Y9
 	WEIGH(0, Y0, Y1)
 	WEIGH(1, Y2, Y3)
 	WEIGH(2, Y4, Y5)
 	WEIGH(3, Y6, Y7)
-	ADDQ    $ROW, R12
+	ADDQ    $8, R12
 	ADDQ    $32, R13
 	DECQ    BX
 	JNZ     input
@@ -89,31 +91,34 @@ input:
 	VMOVUPD    a, to
 
 // MULTIPLY adds the products of a right row with the left rows in Y12 to Y14.
-#define MULTIPLY(k, at, a, b, c) \
-	VMOVUPD     (k*ROW+at)(DX), Y15; \
+#define MULTIPLY(row, at, a, b, c) \
+	VMOVUPD     at(row)(AX*8), Y15;  \
 	VFMADD231PD Y12, Y15, a;         \
 	VFMADD231PD Y13, Y15, b;         \
 	VFMADD231PD Y14, Y15, c
 
 // PRODUCTS adds all twelve products of the four columns at a byte offset.
 #define PRODUCTS(at) \
-	VMOVUPD (0*ROW+at)(SI), Y12;  \
-	VMOVUPD (1*ROW+at)(SI), Y13;  \
-	VMOVUPD (2*ROW+at)(SI), Y14;  \
-	MULTIPLY(0, at, Y0, Y4, Y8);  \
-	MULTIPLY(1, at, Y1, Y5, Y9);  \
-	MULTIPLY(2, at, Y2, Y6, Y10); \
-	MULTIPLY(3, at, Y3, Y7, Y11)
+	VMOVUPD at(SI)(AX*8), Y12;      \
+	VMOVUPD at(DI)(AX*8), Y13;      \
+	VMOVUPD at(DX)(AX*8), Y14;      \
+	MULTIPLY(R8, at, Y0, Y4, Y8);   \
+	MULTIPLY(R9, at, Y1, Y5, Y9);   \
+	MULTIPLY(R10, at, Y2, Y6, Y10); \
+	MULTIPLY(R11, at, Y3, Y7, Y11)
 
-// func productTileAVX2(out *[3][4]float64, left, right *float64, ahead *[3]*float64, width int)
+// func productTileAVX2(out *[3][4]float64, left *[3]*row, right *[4]*row, ahead *[3]*float64, width int)
 TEXT ·productTileAVX2(SB), NOSPLIT, $0-40
-	MOVQ out+0(FP), DI
-	MOVQ left+8(FP), SI
-	MOVQ right+16(FP), DX
-	MOVQ ahead+24(FP), BX
-	MOVQ (BX), R8
-	MOVQ 8(BX), R9
-	MOVQ 16(BX), R10
+	MOVQ left+8(FP), AX
+	MOVQ (AX), SI
+	MOVQ 8(AX), DI
+	MOVQ 16(AX), DX
+	MOVQ right+16(FP), AX
+	ROWS(AX)
+	MOVQ ahead+24(FP), AX
+	MOVQ (AX), BX
+	MOVQ 8(AX), R12
+	MOVQ 16(AX), R13
 	MOVQ width+32(FP), CX
 	XORQ AX, AX
 	ZERO(Y0, Y1, Y2, Y3)
@@ -124,17 +129,16 @@ TEXT ·productTileAVX2(SB), NOSPLIT, $0-40
 
 columns:
 	// A prefetch never faults, so it may run past the end of a matrix.
-	PREFETCHT1 (R8)(AX*8)
-	PREFETCHT1 (R9)(AX*8)
-	PREFETCHT1 (R10)(AX*8)
+	PREFETCHT1 (BX)(AX*8)
+	PREFETCHT1 (R12)(AX*8)
+	PREFETCHT1 (R13)(AX*8)
 	PRODUCTS(0)
 	PRODUCTS(32)
-	ADDQ       $64, SI
-	ADDQ       $64, DX
 	ADDQ       $8, AX
 	CMPQ       AX, CX
 	JLT        columns
 
+	MOVQ out+0(FP), DI
 	REDUCE(Y0, Y1, Y2, Y3, (DI))
 	REDUCE(Y4, Y5, Y6, Y7, 32(DI))
 	REDUCE(Y8, Y9, Y10, Y11, 64(DI))
@@ -142,24 +146,25 @@ columns:
 	RET
 
 // TOTAL adds eight columns of a row to its sum.
-#define TOTAL(r, sum) \
-	VMOVUPD (r*ROW)(SI)(AX*8), Y4;        \
-	VADDPD  (r*ROW+32)(SI)(AX*8), Y4, Y4; \
+#define TOTAL(row, sum) \
+	VMOVUPD (row)(AX*8), Y4;       \
+	VADDPD  32(row)(AX*8), Y4, Y4; \
 	VADDPD  Y4, sum, sum
 
-// func totalTileAVX2(out *[4]float64, in *float64, width int)
+// func totalTileAVX2(out *[4]float64, in *[4]*row, width int)
 TEXT ·totalTileAVX2(SB), NOSPLIT, $0-24
 	MOVQ out+0(FP), DI
 	MOVQ in+8(FP), SI
+	ROWS(SI)
 	MOVQ width+16(FP), CX
 	XORQ AX, AX
 	ZERO(Y0, Y1, Y2, Y3)
 
 columns:
-	TOTAL(0, Y0)
-	TOTAL(1, Y1)
-	TOTAL(2, Y2)
-	TOTAL(3, Y3)
+	TOTAL(R8, Y0)
+	TOTAL(R9, Y1)
+	TOTAL(R10, Y2)
+	TOTAL(R11, Y3)
 	ADDQ $8, AX
 	CMPQ AX, CX
 	JLT  columns

@@ -15,15 +15,23 @@ func normals(seed uint64, n int) []float64 {
 	return testkit.Fill(1, n, testkit.Random(seed).NormFloat64).RawRowView(0)
 }
 
+func normalRows(seed uint64, n int) []*row {
+	rows, values := make([]*row, n), normals(seed, n*blockWidth)
+	for i := range rows {
+		rows[i] = (*row)(values[i*blockWidth:])
+	}
+	return rows
+}
+
 func TestMapTile(t *testing.T) {
 	for _, inputs := range []int{1, 2, 9, 33} {
 		for width := lineWidth; width <= blockWidth; width += lineWidth {
-			in, coefficients := normals(1, inputs*rowStride), normals(uint64(width), tileRows*(1+inputs))
-			in[3] = math.NaN()
+			in, coefficients := normalRows(1, inputs), normals(uint64(width), tileRows*(1+inputs))
+			in[0][3] = math.NaN()
 			for _, floor := range []float64{0, -0.5, -math.MaxFloat64} {
-				var got, want [tileRows]*[blockWidth]float64
+				var got, want [tileRows]*row
 				for r := range got {
-					got[r], want[r] = new([blockWidth]float64), new([blockWidth]float64)
+					got[r], want[r] = new(row), new(row)
 				}
 				mapTile(&got, in, coefficients, floor, width)
 				mapTileGo(&want, in, coefficients, floor, width)
@@ -40,8 +48,8 @@ func TestMapTile(t *testing.T) {
 }
 
 func TestProductAndTotalTiles(t *testing.T) {
-	left, right := normals(1, productRows*rowStride), normals(2, tileRows*rowStride)
-	ahead := [productRows]*float64{&left[0], &left[1], &left[len(left)-1]}
+	left, right := (*[productRows]*row)(normalRows(1, productRows)), (*[tileRows]*row)(normalRows(2, tileRows))
+	ahead := [productRows]*float64{&left[0][0], &left[1][1], &left[2][blockWidth-1]}
 	for width := lineWidth; width <= blockWidth; width += lineWidth {
 		var got, want [productRows][tileRows]float64
 		productTile(&got, left, right, &ahead, width)

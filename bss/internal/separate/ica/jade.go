@@ -105,7 +105,7 @@ func fourthMoments(ctx context.Context, x *mat.Dense, white whitening) (*mat.Den
 	z := raw.Next(sources)
 	products := z.Next(pair(sources, 0))
 	moments, err := kernel.Gram(ctx, points, products, func(b *kernel.Block) {
-		b.Load(raw, x)
+		b.View(raw, x)
 		b.Apply(toWhite, z, raw)
 		for i := range sources {
 			for j := range i + 1 {
