@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -77,8 +78,7 @@ func (c *console) run(cmd *exec.Cmd) error {
 		case <-ticker.C:
 			if err := c.flush(false); err != nil {
 				kill(cmd)
-				<-exited
-				return err
+				return cmp.Or(err, <-exited)
 			}
 		}
 	}

@@ -159,6 +159,34 @@ func TestDisplaysWithoutNamedPipes(t *testing.T) {
 	s.prints("%%\nfor i := range 3 { fmt.Print(i); kernelhelpers.Show(i) }", "0<0>1<1>2<2>")
 }
 
+// Like GoNB's gonbui, the mock owns the gob names and has an encoder of its own.
+const mockGoNB = `package gonb
+import ("encoding/gob"; "os")
+type CommValue struct{ Address string }
+type CommSubscription struct{ Address string }
+func init() {
+	gob.RegisterName("` + wire.GobPrefix + `CommValue", CommValue{})
+	gob.RegisterName("` + wire.GobPrefix + `CommSubscription", CommSubscription{})
+}
+func Send(kind string, content any) {
+	pipe, _ := os.OpenFile(os.Getenv("GONB_PIPE"), os.O_WRONLY, 0)
+	gob.NewEncoder(pipe).Encode(struct{ Data map[string]any }{map[string]any{kind: content}})
+}`
+
+func TestShowBesideGoNBsOwnPackage(t *testing.T) {
+	s := start(t)
+	for name, content := range map[string]string{"go.mod": "module github.com/janpfeifer/gonb\ngo 1.24", "mock.go": mockGoNB} {
+		if err := os.WriteFile(filepath.Join(s.dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	s.prints(`!*go mod edit -require github.com/janpfeifer/gonb@v0.0.0 -replace "github.com/janpfeifer/gonb=$GONB_DIR"
+import "github.com/janpfeifer/gonb"
+%%
+kernelhelpers.Show(1); fmt.Print("-"); gonb.Send("text/plain", "2"); kernelhelpers.Show(3)`, "<1>-<2><3>")
+	s.fails("%%\ngonb.Send(`gonb/comm_value`, gonb.CommValue{`slider`}); time.Sleep(time.Hour)", "the cell ended early: widgets")
+}
+
 func TestWholeCharacters(t *testing.T) {
 	const text = "a¹σ𝐀"
 	for cut, want := range []string{"", "a", "a", "a¹", "a¹", "a¹σ", "a¹σ", "a¹σ", "a¹σ", text} {
