@@ -31,8 +31,8 @@ func (d Drawing) draw(canvas vg.CanvasSizer) error {
 	for row := range grid {
 		grid[row] = make([]*plot.Plot, d.columns)
 	}
-	for i, p := range d.Plots {
-		grid[i/d.columns][i%d.columns] = fitted(*p, tiling.At(c, 0, 0))
+	for i, p := range fitted(d.Plots, tiling.At(c, 0, 0)) {
+		grid[i/d.columns][i%d.columns] = p
 	}
 	tiles := plot.Align(grid, tiling, c)
 	for i, original := range d.Plots {
@@ -47,16 +47,25 @@ func (d Drawing) draw(canvas vg.CanvasSizer) error {
 	return nil
 }
 
-// fitted returns a plot with ticks that suit its tile, and with blanks that keep room for drawHeadings.
-func fitted(p plot.Plot, tile draw.Canvas) *plot.Plot {
-	for _, heading := range []*string{&p.Title.Text, &p.X.Label.Text, &p.Y.Label.Text} {
-		if *heading != "" {
-			*heading = strings.Repeat(" \n", strings.Count(*heading, "\n")+1)
+// fitted returns copies of the plots with blanks that keep room for drawHeadings.
+// Their ticks suit the least room that any has, so that like axes get like ticks.
+func fitted(plots []*plot.Plot, tile draw.Canvas) []*plot.Plot {
+	copies, room := make([]*plot.Plot, len(plots)), tile.Size()
+	for i, original := range plots {
+		p := *original
+		for _, heading := range []*string{&p.Title.Text, &p.X.Label.Text, &p.Y.Label.Text} {
+			if *heading != "" {
+				*heading = strings.Repeat(" \n", strings.Count(*heading, "\n")+1)
+			}
 		}
+		size := p.DataCanvas(tile).Size()
+		copies[i], room = &p, vg.Point{X: min(room.X, size.X), Y: min(room.Y, size.Y)}
 	}
-	fitAcross(&p.X, p.DataCanvas(tile).Size().X)
-	fitUpright(&p.Y, p.DataCanvas(tile).Size().Y, 2.6*p.Y.Tick.Label.Font.Size)
-	return &p
+	for _, p := range copies {
+		fitAcross(&p.X, room.X)
+		fitUpright(&p.Y, room.Y, 2.6*p.Y.Tick.Label.Font.Size)
+	}
+	return copies
 }
 
 // fitAcross spaces numbers so that they do not touch, and turns names upright if they would.
