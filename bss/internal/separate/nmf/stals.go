@@ -17,7 +17,7 @@ import (
 //	S ← max(A⁺X − σλ, 0)
 func STALS(ctx context.Context, p separate.Problem, settings Settings) (separate.Solution, error) {
 	solution, err := solve(ctx, p, settings, newSTALS(p))
-	if err == nil && drifted(solution.Trace) {
+	if err == nil && drifted(p, solution.Trace) {
 		solution.Warnings = append(solution.Warnings, "The fit ended much worse than it had been on the way, so the sources are "+
 			"probably mixed up. Ask for fewer sources, use STALS with a higher λ, or use PALM, whose fit only improves.")
 	}
@@ -26,10 +26,11 @@ func STALS(ctx context.Context, p separate.Problem, settings Settings) (separate
 
 // drifted reports whether the objective ended well above its lowest value.
 // Clipping does that when λ is too low to keep the columns of A apart.
-func drifted(trace []separate.Iteration) bool {
-	const rise = 1.5
+func drifted(p separate.Problem, trace []separate.Iteration) bool {
+	const rise, negligible = 1.5, 1e-6
+	slack := negligible * sumOfSquares(p.X) / p.Noise / p.Noise // for fits that are all but exact
 	return slices.ContainsFunc(trace, func(then separate.Iteration) bool {
-		return trace[len(trace)-1].Objective > rise*then.Objective
+		return trace[len(trace)-1].Objective > rise*then.Objective+slack
 	})
 }
 
