@@ -6,12 +6,10 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // isEmpty reports whether m is nil, a nil pointer, or has no elements.
-func isEmpty(m mat.Matrix) bool {
+func isEmpty(m interface{ Dims() (rows, columns int) }) bool {
 	if v := reflect.ValueOf(m); m == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
 		return true
 	}

@@ -25,7 +25,7 @@ type solver func(context.Context, *fit) (separate.Solution, error)
 
 // methodTable joins the tables of the families, each in its own method_*.go.
 func methodTable() []methodEntry {
-	return slices.Concat(blindMethods(), nmfMethods())
+	return slices.Concat(blindMethods(), nmfMethods(), geometricMethods(), decayMethods())
 }
 
 // Methods lists every method.

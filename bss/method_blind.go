@@ -22,10 +22,10 @@ func blindMethods() []methodEntry {
 
 func configureAuto(o *options) solver {
 	solve := configureMinVol(o)
-	return func(ctx context.Context, f *fit) (separate.Solution, error) {
+	return configureKnown(o, func(ctx context.Context, f *fit) (separate.Solution, error) {
 		f.method = MinVol
 		return solve(ctx, f)
-	}
+	})
 }
 
 func configureMinVol(o *options) solver {

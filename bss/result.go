@@ -21,12 +21,25 @@ type Result struct {
 	mixtures    *Dataset // with its noise level settled
 	sources     *spectrum.Set
 	amounts     *mat.Dense // A
+	margins     *mat.Dense // half the 95 % interval of each entry of A; may be nil
+	residual    []float64  // X less the model, if that is more than A·S
+	findings    findings
 	method      Method
 	description string // the call, with every setting in effect
 	convergence separate.Convergence
 	notes       []string
 	warnings    []string
 	err         error
+}
+
+// findings are what only some methods give. They are saved as JSON, so they
+// hold plain, finite values in tagged fields.
+type findings struct {
+	Shifts      *shiftFindings       `json:"shifts,omitempty"`
+	Clustering  *clusteringFindings  `json:"clustering,omitempty"`
+	Cone        *coneFindings        `json:"cone,omitempty"`
+	Decay       *decayFindings       `json:"decay,omitempty"`
+	Calibration *calibrationFindings `json:"calibration,omitempty"`
 }
 
 // Stop is the reason that a fit ended.
@@ -70,7 +83,7 @@ func (r *Result) Concentrations() *Table {
 	if err := r.Err(); err != nil {
 		return failedTable(err)
 	}
-	return matrixTable("Relative concentrations", TextColumn("mixture", r.mixtures.Names()...), r.sources.Names(), r.amounts)
+	return matrixTable(r.amountsTitle(), TextColumn("mixture", r.mixtures.Names()...), r.sources.Names(), r.amounts)
 }
 
 // Convergence returns the objective and its watched change at each iteration.

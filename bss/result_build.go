@@ -17,14 +17,18 @@ import (
 // newResult takes over a solution's matrices and gives them the scale and
 // order that Result promises.
 func newResult(f *fit, solution separate.Solution, description string) (*Result, error) {
-	if !isFinite(solution.A.RawMatrix().Data...) || !isFinite(solution.S.RawMatrix().Data...) {
-		return nil, errors.New("the fit broke down; ask for fewer sources or try another method")
+	for _, m := range []*mat.Dense{solution.A, solution.S, solution.Imaginary, solution.Margins, solution.Residual} {
+		if !isFinite(values(m)...) {
+			return nil, errors.New("the fit broke down; ask for fewer sources or try another method")
+		}
 	}
 	mixtures := *f.mixtures
 	mixtures.noise = f.problem.Noise
 	r := &Result{
 		mixtures:    &mixtures,
 		amounts:     solution.A,
+		margins:     solution.Margins,
+		residual:    values(solution.Residual),
 		method:      f.method,
 		description: description,
 		convergence: solution.Convergence,
@@ -32,14 +36,25 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 		warnings:    solution.Warnings,
 	}
 	r.convergence.Stop = cmp.Or(r.convergence.Stop, separate.Solved)
-	scaleToRichestMixture(solution.A, solution.S)
-	signal := sortBySignal(solution.A, solution.S)
-	if signal[0] == 0 {
+	signal := signalOf(solution)
+	if floats.Max(signal) == 0 {
 		return nil, errors.New("every source came out empty; lower λ, or check that the peaks point upwards")
 	}
-	r.sources = &spectrum.Set{Axes: mixtures.set.Axes, Records: spectrum.Numbered("source", len(signal)), Real: solution.S.RawMatrix().Data}
-	if empty := slices.Index(signal, 0); empty >= 0 {
-		r.warnings = append(r.warnings, fmt.Sprintf("Only %d of the %d sources hold any signal. Ask for fewer, or lower λ.", empty, len(signal)))
+	if alive := floats.Count(func(v float64) bool { return v > 0 }, signal); alive < len(signal) && f.sourceNames == nil {
+		r.warnings = append(r.warnings, fmt.Sprintf("Only %d of the %d sources hold any signal. Ask for fewer, or lower λ.", alive, len(signal)))
+	}
+	r.sources = &spectrum.Set{Axes: mixtures.set.Axes, Records: spectrum.Named(f.sourceNames...), Real: values(solution.S), Imag: values(solution.Imaginary)}
+	order := make([]int, len(signal))
+	for k := range order {
+		order[k] = k
+	}
+	if f.sourceNames == nil {
+		r.sources.Records = spectrum.Numbered("source", len(signal))
+		scaleToRichestMixture(solution)
+		sortBySignal(solution, signal, order)
+	}
+	if f.annotate != nil {
+		f.annotate(r, order)
 	}
 	if r.Stop() == IterationLimit {
 		r.warnings = append(r.warnings, "The fit reached its iteration limit, so it may not have settled. Raise MaxIterations to see whether the answer moves.")
@@ -47,38 +62,69 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 	return r, nil
 }
 
-// scaleToRichestMixture makes the entry of largest magnitude in each column of A equal 1.
-func scaleToRichestMixture(a, s *mat.Dense) {
-	_, sources := a.Dims()
+// values returns the entries of a contiguous matrix, or nil for nil.
+func values(m *mat.Dense) []float64 {
+	if m == nil {
+		return nil
+	}
+	return m.RawMatrix().Data
+}
+
+// perSource returns the matrices of a solution that have a column, and a row, for each source.
+func perSource(s separate.Solution) (byColumn, byRow []*mat.Dense) {
+	absent := func(m *mat.Dense) bool { return m == nil }
+	return slices.DeleteFunc([]*mat.Dense{s.A, s.Margins}, absent), slices.DeleteFunc([]*mat.Dense{s.S, s.Imaginary}, absent)
+}
+
+// signalOf returns ‖a‖·‖s‖ for each source.
+func signalOf(s separate.Solution) []float64 {
+	signal := separate.ColumnNorms(s.A)
+	for k := range signal {
+		signal[k] *= floats.Norm(s.S.RawRowView(k), 2)
+	}
+	return signal
+}
+
+// scaleToRichestMixture makes the largest magnitude in each column of A equal 1.
+func scaleToRichestMixture(s separate.Solution) {
+	byColumn, byRow := perSource(s)
+	mixtures, sources := s.A.Dims()
 	for k := range sources {
-		column := mat.Col(nil, k, a)
-		richest := slices.MaxFunc(column, func(x, y float64) int { return cmp.Compare(math.Abs(x), math.Abs(y)) })
+		richest := mat.Norm(s.A.ColView(k), math.Inf(1))
 		if richest == 0 {
 			continue
 		}
-		for i, v := range column {
-			a.Set(i, k, v/richest)
+		for _, m := range byColumn {
+			for n := range mixtures {
+				m.Set(n, k, m.At(n, k)/richest)
+			}
 		}
-		floats.Scale(richest, s.RawRowView(k))
+		for _, m := range byRow {
+			floats.Scale(richest, m.RawRowView(k))
+		}
 	}
 }
 
-// sortBySignal orders the sources by falling ‖a‖·‖s‖, in place, and returns those products.
-func sortBySignal(a, s *mat.Dense) []float64 {
-	_, sources := a.Dims()
-	signal := make([]float64, sources)
-	for k := range signal {
-		signal[k] = mat.Norm(a.ColView(k), 2) * floats.Norm(s.RawRowView(k), 2)
-	}
+// sortBySignal orders the sources by falling signal, in place, and order with them.
+func sortBySignal(s separate.Solution, signal []float64, order []int) {
+	byColumn, byRow := perSource(s)
 	for k := range signal {
 		next := k + floats.MaxIdx(signal[k:])
+		if next == k {
+			continue
+		}
 		signal[k], signal[next] = signal[next], signal[k]
-		first, second := mat.Col(nil, k, a), mat.Col(nil, next, a)
-		a.SetCol(k, second)
-		a.SetCol(next, first)
-		for j, other := 0, s.RawRowView(next); j < len(other) && next != k; j++ {
-			s.RawRowView(k)[j], other[j] = other[j], s.RawRowView(k)[j]
+		order[k], order[next] = order[next], order[k]
+		for _, m := range byColumn {
+			first := mat.Col(nil, k, m)
+			m.SetCol(k, mat.Col(nil, next, m))
+			m.SetCol(next, first)
+		}
+		for _, m := range byRow {
+			first, second := m.RawRowView(k), m.RawRowView(next)
+			for j := range first {
+				first[j], second[j] = second[j], first[j]
+			}
 		}
 	}
-	return signal
 }

@@ -15,22 +15,25 @@ import (
 // noiseFloor keeps σ above zero for noise-free data, relative to the tallest peak.
 const noiseFloor = 1e-10
 
-// EstimateNoise returns the standard deviation of the noise, as the root mean
-// square over the spectra. It is zero only if every value is.
+// EstimateNoise is the [MatrixNoise] of a set's real parts.
+func EstimateNoise(set *spectrum.Set) float64 { return MatrixNoise(set.Matrix()) }
+
+// MatrixNoise returns the standard deviation of the noise, as the root mean
+// square over the rows. It is zero only if every value is.
 //
 // It measures the quiet stretches of each spectrum, which stays right when
 // apodisation or zero filling makes neighbours alike. Where no stretch is
 // quiet, the smallest singular values give a tighter bound.
-func EstimateNoise(set *spectrum.Set) float64 {
-	levels := make([]float64, set.Len())
+func MatrixNoise(x *mat.Dense) float64 {
+	levels := make([]float64, x.RawMatrix().Rows)
 	for i := range levels {
-		levels[i] = QuietLevel(set.Row(i))
+		levels[i] = QuietLevel(x.RawRowView(i))
 	}
 	sigma := rootMeanSquare(levels)
-	if bound := singularLevel(set.Matrix()); bound > 0 && bound < sigma/2 {
+	if bound := singularLevel(x); bound > 0 && bound < sigma/2 {
 		sigma = bound
 	}
-	return max(sigma, noiseFloor*floats.Norm(set.Real, math.Inf(1)))
+	return max(sigma, noiseFloor*floats.Norm(x.RawMatrix().Data, math.Inf(1)))
 }
 
 // RegionNoise returns the noise of a set that holds no signal: its deviation

@@ -23,6 +23,11 @@ type Solution struct {
 	A, S *mat.Dense
 	Convergence
 
+	// These are nil unless the method has them.
+	Imaginary *mat.Dense // of S
+	Margins   *mat.Dense // half the 95 % interval of each entry of A
+	Residual  *mat.Dense // X less the model, where that is more than A·S
+
 	Notes    []string // what the method chose, and why
 	Warnings []string // what is doubtful, in a chemist's words
 }

@@ -22,11 +22,39 @@ type Set struct {
 	// Real holds the spectra one after the other, each in row-major order.
 	// Imag is laid out alike, or nil.
 	Real, Imag []float64
+
+	Series Series
+}
+
+// Variable is what changes from one spectrum of a series to the next.
+type Variable string
+
+// The variables of a series. The zero value is none.
+const (
+	Gradient  Variable = "gradient"  // T/m, as effective strength: the pulse's shape is included
+	Diffusion Variable = "diffusion" // the weighting b in s/m², so that signals fall as exp(−b·D)
+	Delay     Variable = "delay"     // s, of a relaxation experiment
+	Loops     Variable = "loops"     // repetitions of an echo of unknown length
+	Time      Variable = "time"      // s, since a reaction began
+)
+
+// Series describes the experiment whose [Record.Setting] varies. Zero means unknown.
+type Series struct {
+	Variable      Variable
+	PulseProgram  string
+	GradientPulse float64 // δ in s, both halves of a bipolar pair together
+	DiffusionTime float64 // Δ in s
 }
 
 // Record is what is known about one spectrum. Zero means unknown.
 type Record struct {
-	Name string
+	Name    string
+	Class   string  // its group in a cohort
+	Setting float64 // the value of the set's [Variable]
+
+	Scans      int
+	Gain       float64 // of the receiver, as a factor
+	GroupDelay float64 // points by which a digital filter delays a FID
 }
 
 // Named returns a record for each name.

@@ -1,0 +1,45 @@
+package bss
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// FromComplexMatrix is [FromMatrix] for complex spectra, or for FIDs on an axis in [Seconds].
+func FromComplexMatrix(spectra mat.CMatrix, axes ...Axis) *Dataset {
+	if isEmpty(spectra) {
+		return failedDataset(errors.New("FromComplexMatrix: the matrix is empty; give one spectrum in each row"))
+	}
+	rows, points := spectra.Dims()
+	re, im := mat.NewDense(rows, points, nil), mat.NewDense(rows, points, nil)
+	re.Apply(func(i, j int, _ float64) float64 { return real(spectra.At(i, j)) }, re)
+	im.Apply(func(i, j int, _ float64) float64 { return imag(spectra.At(i, j)) }, im)
+	d, imaginary := FromMatrix(re, axes...), FromMatrix(im)
+	if err := cmp.Or(d.Err(), imaginary.Err()); err != nil {
+		return failedDataset(err)
+	}
+	d.set.Imag, d.history = imaginary.set.Real, []string{fmt.Sprintf("FromComplexMatrix(%d × %d)", rows, points)}
+	return d
+}
+
+// ComplexMatrix returns a copy of the values, one spectrum in each row. Their
+// imaginary parts are zero unless [Dataset.IsComplex].
+func (d *Dataset) ComplexMatrix() *mat.CDense {
+	if d.Err() != nil {
+		return &mat.CDense{}
+	}
+	entries := make([]complex128, len(d.set.Real))
+	for i, re := range d.set.Real {
+		entries[i] = complex(re, 0)
+	}
+	for i, im := range d.set.Imag {
+		entries[i] += complex(0, im)
+	}
+	return mat.NewCDense(d.Len(), d.set.Points(), entries)
+}
+
+// IsComplex reports whether the spectra have imaginary parts.
+func (d *Dataset) IsComplex() bool { return d.Err() == nil && d.set.Imag != nil }

@@ -1,0 +1,5 @@
+package bss
+
+func decayMethods() []methodEntry { return nil }
+
+type decayFindings struct{}

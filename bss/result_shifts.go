@@ -1,0 +1,3 @@
+package bss
+
+type shiftFindings struct{}
