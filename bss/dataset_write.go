@@ -3,11 +3,9 @@ package bss
 import (
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
+	"github.com/nmrbss/nmrbss/bss/internal/format/archive"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
@@ -39,19 +37,24 @@ func (d *Dataset) Table() *Table {
 	return NewTable("Spectra", columns...)
 }
 
-// Save writes the real parts at full precision, in a form that [Open] reads. A
-// .csv or .tsv file holds [Dataset.Table]. A .npy file holds an array of spectra
-// × the shape of one, without names or axes. If Save fails, an earlier file of
-// that name stays as it was.
+// Save writes the spectra at full precision, in the format of the path's extension:
+//
+//   - .nmrbss holds the whole dataset, with its history, for [LoadDataset];
+//   - .csv and .tsv hold [Dataset.Table];
+//   - .npy holds the real parts as spectra × the shape of one, without names or axes.
+//
+// If Save fails, an earlier file of that name stays as it was.
 func (d *Dataset) Save(path string) error {
 	if err := d.Err(); err != nil {
 		return err
 	}
-	if strings.EqualFold(filepath.Ext(path), ".npy") {
-		return atomicfile.Write(expandHome(path), func(w io.Writer) error { return npy.Write(w, d.set) })
+	switch extension(path) {
+	case archive.Extension:
+		return saveWith(path, func(w io.Writer) error { return archive.Write(w, archive.Document{Dataset: d.stored()}) })
+	case ".npy":
+		return saveWith(path, func(w io.Writer) error { return npy.Write(w, d.set) })
+	case ".csv", ".tsv":
+		return d.Table().Save(path)
 	}
-	if _, ok := separatorFor(path); !ok {
-		return fmt.Errorf("cannot write %s: spectra are saved as .csv, .tsv or .npy; end the name in one of those", path)
-	}
-	return d.Table().Save(path)
+	return fmt.Errorf("cannot write %s: spectra are saved as .nmrbss, .csv, .tsv or .npy; end the name in one of those", path)
 }
