@@ -40,7 +40,7 @@ func (d *Dataset) Table() *Table {
 // Save writes the spectra at full precision, in the format of the path's extension:
 //
 //   - .nmrbss holds the whole dataset, with its history, for [LoadDataset];
-//   - .csv and .tsv hold [Dataset.Table];
+//   - .csv, .tsv and .xlsx hold [Dataset.Table];
 //   - .npy holds the real parts as spectra × the shape of one, without names or axes.
 //
 // If Save fails, an earlier file of that name stays as it was.
@@ -53,8 +53,8 @@ func (d *Dataset) Save(path string) error {
 		return saveWith(path, func(w io.Writer) error { return archive.Write(w, archive.Document{Dataset: d.stored()}) })
 	case ".npy":
 		return saveWith(path, func(w io.Writer) error { return npy.Write(w, d.set) })
-	case ".csv", ".tsv":
+	case ".csv", ".tsv", ".xlsx":
 		return d.Table().Save(path)
 	}
-	return fmt.Errorf("cannot write %s: spectra are saved as .nmrbss, .csv, .tsv or .npy; end the name in one of those", path)
+	return fmt.Errorf("cannot write %s: spectra are saved as .nmrbss, .xlsx, .csv, .tsv or .npy; end the name in one of those", path)
 }

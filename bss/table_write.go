@@ -3,7 +3,6 @@ package bss
 import (
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,8 +10,9 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
 	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
+	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
+	"github.com/nmrbss/nmrbss/bss/internal/format/xlsx"
 )
 
 // String lays the table out as aligned text, with six significant digits. Of a
@@ -124,39 +124,44 @@ func (t *Table) write(w *delimited.Writer) error {
 	return w.Flush()
 }
 
-// Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does. A file
-// with names such as α-pinene starts with the byte-order mark that Excel needs
-// to show them. If Save fails, an earlier file of that name stays as it was.
+// Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does, or to
+// an .xlsx workbook, in which every text stays text. A text file with names such
+// as α-pinene starts with the byte-order mark that Excel needs to show them. If
+// Save fails, an earlier file of that name stays as it was.
 func (t *Table) Save(path string) error {
 	if err := t.Err(); err != nil {
 		return err
 	}
-	separator, ok := separatorFor(path)
-	if !ok {
-		return fmt.Errorf("cannot write %s: a table is saved as .csv or .tsv; end the name in one of those", path)
+	switch extension(path) {
+	case ".csv":
+		return saveWith(path, func(w io.Writer) error { return t.writeText(w, ',') })
+	case ".tsv":
+		return saveWith(path, func(w io.Writer) error { return t.writeText(w, '\t') })
+	case ".xlsx":
+		return saveWith(path, t.writeWorkbook)
 	}
-	return atomicfile.Write(expandHome(path), func(w io.Writer) error {
-		if !t.isASCII() {
-			if _, err := io.WriteString(w, "\ufeff"); err != nil {
-				return err
-			}
+	return fmt.Errorf("cannot write %s: a table is saved as .csv, .tsv or .xlsx; end the name in one of those", path)
+}
+
+func (t *Table) writeText(w io.Writer, separator byte) error {
+	if !t.isASCII() {
+		if _, err := io.WriteString(w, "\ufeff"); err != nil {
+			return err
 		}
-		return t.write(delimited.NewWriter(w, separator))
-	})
+	}
+	return t.write(delimited.NewWriter(w, separator))
+}
+
+func (t *Table) writeWorkbook(w io.Writer) error {
+	columns := make([]grid.Column, len(t.columns))
+	for i, column := range t.columns {
+		columns[i] = grid.Column{Name: column.name, Texts: column.texts, Numbers: column.Floats()}
+	}
+	return xlsx.Write(w, t.title, columns)
 }
 
 func (t *Table) isASCII() bool {
 	return !slices.ContainsFunc(t.columns, func(c Column) bool {
 		return strings.ContainsFunc(c.name+strings.Join(c.texts, ""), func(r rune) bool { return r > unicode.MaxASCII })
 	})
-}
-
-func separatorFor(path string) (byte, bool) {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".csv":
-		return ',', true
-	case ".tsv":
-		return '\t', true
-	}
-	return 0, false
 }

@@ -75,7 +75,7 @@ func TestFailedSaveLeavesTheFileAlone(t *testing.T) {
 	inFolderOf(t, formattest.Files{"old.csv": "old"})
 	d := FromMatrix(mat.NewDense(1, 2, []float64{1, 2}))
 	formattest.WantError(t, d.Save("a.png"), ".csv, .tsv or .npy")
-	formattest.WantError(t, d.Table().Save("a.npy"), ".csv or .tsv")
+	formattest.WantError(t, d.Table().Save("a.npy"), ".csv, .tsv or .xlsx")
 	formattest.WantError(t, d.Save("none/a.npy"), "cannot write none/a.npy")
 	formattest.WantError(t, Open("none").Save("old.csv"), "none: ")
 	entries, _ := os.ReadDir(".")
