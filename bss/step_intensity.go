@@ -13,7 +13,7 @@ import (
 // ClipNegatives sets negative values to zero. The noise level is measured
 // first, since clipping would hide half of it.
 func ClipNegatives() Step {
-	return Step{call("ClipNegatives"), func(d *Dataset) error {
+	return Step{description: call("ClipNegatives"), apply: func(d *Dataset) error {
 		d.noise = d.Noise()
 		clipped := make([]float64, len(d.set.Real))
 		for i, v := range d.set.Real {
@@ -27,13 +27,13 @@ func ClipNegatives() Step {
 // NormalizeArea scales each spectrum so that its points sum to 1. Like every
 // normalisation, it makes the concentrations relative to each mixture's total.
 func NormalizeArea() Step {
-	return Step{call("NormalizeArea"), func(d *Dataset) error { return d.divideBy("total area", floats.Sum) }}
+	return Step{description: call("NormalizeArea"), apply: func(d *Dataset) error { return d.divideBy("total area", floats.Sum) }}
 }
 
 // NormalizeMax scales each spectrum so that its tallest peak has height 1.
 func NormalizeMax() Step {
 	height := func(row []float64) float64 { return floats.Norm(row, math.Inf(1)) }
-	return Step{call("NormalizeMax"), func(d *Dataset) error { return d.divideBy("height", height) }}
+	return Step{description: call("NormalizeMax"), apply: func(d *Dataset) error { return d.divideBy("height", height) }}
 }
 
 // divideBy divides each spectrum by a positive measure of it.
@@ -71,7 +71,7 @@ func (d *Dataset) scaleRows(factors []float64) {
 // directly detected axis, that hold no signal.
 func NoiseRegion(from, to float64) Step {
 	const fewest = 16
-	return Step{call("NoiseRegion", from, to), func(d *Dataset) error {
+	return Step{description: call("NoiseRegion", from, to), apply: func(d *Dataset) error {
 		points, err := pointsWithin(d.set.Direct(), from, to)
 		if err != nil {
 			return err
@@ -89,7 +89,7 @@ func NoiseRegion(from, to float64) Step {
 
 // NoiseLevel declares the noise level σ, in the units of the spectra.
 func NoiseLevel(sigma float64) Step {
-	return Step{call("NoiseLevel", sigma), func(d *Dataset) error {
+	return Step{description: call("NoiseLevel", sigma), apply: func(d *Dataset) error {
 		if !(sigma > 0) || !isFinite(sigma) {
 			return errors.New("σ must be a finite number above zero")
 		}

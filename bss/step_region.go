@@ -34,7 +34,7 @@ func indirect(set *spectrum.Set) (int, error) {
 }
 
 func regionStep(name string, pick dimensionOf, from, to float64, keepInside bool) Step {
-	return Step{call(name, from, to), func(d *Dataset) error {
+	return Step{description: call(name, from, to), apply: func(d *Dataset) error {
 		dimension, err := pick(d.set)
 		if err != nil {
 			return err

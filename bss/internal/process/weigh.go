@@ -1,0 +1,49 @@
+package process
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Weigh multiplies spectrum i, point by point, by weights(i).
+func Weigh(set *spectrum.Set, weights func(i int) []float64) *spectrum.Set {
+	next, points := blank(set, set.Points()), set.Points()
+	for i := range set.Len() {
+		w, start, end := weights(i), i*points, (i+1)*points
+		floats.MulTo(next.Real[start:end], set.Real[start:end], w)
+		if set.Imag != nil {
+			floats.MulTo(next.Imag[start:end], set.Imag[start:end], w)
+		}
+	}
+	return next
+}
+
+// blank returns a set like the given one, with that many zeros in each spectrum.
+func blank(set *spectrum.Set, points int) *spectrum.Set {
+	next := set.WithValues(make([]float64, set.Len()*points), nil)
+	if set.Imag != nil {
+		next.Imag = make([]float64, set.Len()*points)
+	}
+	return next
+}
+
+// DiagonalWeights returns a plane that is factor within halfWidth of the
+// diagonal, and rises as cos² to 1 at twice that. It also reports whether the
+// band holds any point.
+func DiagonalWeights(f1, f2 []float64, halfWidth, factor float64) (weights []float64, touched bool) {
+	weights = make([]float64, 0, len(f1)*len(f2))
+	for _, y := range f1 {
+		for _, x := range f2 {
+			weight := 1.0
+			if distance := math.Abs(x-y) / halfWidth; distance < 2 {
+				rise := math.Sin(math.Pi / 2 * max(distance-1, 0))
+				weight, touched = factor+(1-factor)*rise*rise, true
+			}
+			weights = append(weights, weight)
+		}
+	}
+	return weights, touched
+}
