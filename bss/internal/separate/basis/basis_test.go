@@ -126,3 +126,15 @@ func BenchmarkNoise(b *testing.B) {
 		}
 	}
 }
+
+func TestBregmanReachesTheLinearProgramme(t *testing.T) {
+	for _, shape := range shapes {
+		a, rng := unitMatrix(9, shape), testkit.Random(10)
+		x := testkit.Mix(rng, a, testkit.Fill(shape[1], 40, func() float64 { return max(rng.NormFloat64(), 0) }), 0.01)
+		want, _ := NonNegative(t.Context(), a, x)
+		got, _ := Bregman(t.Context(), a, x)
+		if mat.Min(got) < 0 || !mat.EqualApprox(product(a, got), product(a, want), 1e-3) || math.Abs(mat.Sum(got)/mat.Sum(want)-1) > 1e-4 {
+			t.Errorf("%v: ℓ1 norm %v, want %v with the same fit", shape, mat.Sum(got), mat.Sum(want))
+		}
+	}
+}

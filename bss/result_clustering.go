@@ -1,0 +1,190 @@
+package bss
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/figure"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/sca"
+)
+
+// clusteringFindings is the evidence of SCA.
+type clusteringFindings struct {
+	Dispersion float64            `json:"dispersion"`
+	Degrees    []float64          `json:"degrees"`
+	Density    []float64          `json:"density"`
+	Sources    []clusteredSource  `json:"sources"`
+	Trials     []dispersionResult `json:"trials"`
+}
+
+type clusteredSource struct {
+	Degrees    float64 `json:"degrees"`
+	Density    float64 `json:"density"`
+	Negentropy float64 `json:"negentropy"`
+}
+
+type dispersionResult struct {
+	Dispersion float64 `json:"dispersion"`
+	Peaks      int     `json:"peaks"`
+	RMSE       float64 `json:"rmse"` // in multiples of σ
+}
+
+// outlierNegentropy is relative to the largest. Negentropy goes with the sixth to
+// eighth power of intensity, so this marks a source some 30 times weaker.
+const outlierNegentropy = 1e-10
+
+func newClusteringFindings(cloud sca.Cloud, trials []sca.Trial, chosen int, solution separate.Solution, noise float64) *clusteringFindings {
+	c := &clusteringFindings{Dispersion: trials[chosen].Dispersion}
+	for _, t := range trials {
+		c.Trials = append(c.Trials, dispersionResult{t.Dispersion, t.Counted, t.RMSE / noise})
+	}
+	var directions [][]float64
+	for k, negentropy := range negentropiesOf(solution) {
+		directions = append(directions, mat.Col(nil, k, solution.A))
+		c.Sources = append(c.Sources, clusteredSource{Density: cloud.Density(directions[k], c.Dispersion), Negentropy: negentropy})
+	}
+	c.trace(cloud, directions)
+	return c
+}
+
+// trace samples the clustering function along arcs from the first mixture's
+// axis, through the sources, to the last mixture's. With two mixtures the
+// distance travelled is the paper's mixing angle.
+func (c *clusteringFindings) trace(cloud sca.Cloud, directions [][]float64) {
+	const degrees = 180 / math.Pi
+	mixtures := len(directions[0])
+	from, end := make([]float64, mixtures), make([]float64, mixtures)
+	from[0], end[mixtures-1] = 1, 1
+	var travelled float64
+	walkTo := func(to []float64) {
+		steps := math.Ceil(sca.Angle(from, to) / max(c.Dispersion/5, 1e-3))
+		for step := 0.0; step <= steps; step++ {
+			at := sca.Between(from, to, step/max(steps, 1))
+			c.Degrees, c.Density = append(c.Degrees, degrees*(travelled+sca.Angle(from, at))), append(c.Density, cloud.Density(at, c.Dispersion))
+		}
+		from, travelled = to, travelled+sca.Angle(from, to)
+	}
+	distances, visited := make([]float64, len(directions)), make([]bool, len(directions))
+	for range directions {
+		for k, direction := range directions {
+			if distances[k] = sca.Angle(from, direction); visited[k] {
+				distances[k] = math.Inf(1)
+			}
+		}
+		nearest := floats.MinIdx(distances)
+		walkTo(directions[nearest])
+		visited[nearest], c.Sources[nearest].Degrees = true, degrees*travelled
+	}
+	walkTo(end)
+}
+
+func (c *clusteringFindings) attach(r *Result, order []int) {
+	found := slices.Clone(c.Sources)
+	for k, from := range order {
+		c.Sources[k] = found[from]
+	}
+	r.findings.Clustering = c
+	for k, name := range r.sources.Names() {
+		if c.isOutlier(k) {
+			r.warnings = append(r.warnings, fmt.Sprintf("The negentropy of %s is ten or more orders of magnitude below the largest, so it may be an outlier and not a compound.", name))
+		}
+	}
+}
+
+func (c *clusteringFindings) isOutlier(k int) bool {
+	return slices.ContainsFunc(c.Sources, func(s clusteredSource) bool { return c.Sources[k].Negentropy < outlierNegentropy*s.Negentropy })
+}
+
+func (r *Result) clustering(caller string) (*clusteringFindings, error) {
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	if r.findings.Clustering == nil {
+		return nil, fmt.Errorf("%s: %s does not cluster; unmix with bss.SCA", caller, r.method)
+	}
+	return r.findings.Clustering, nil
+}
+
+// Dispersions returns, for each dispersion that [SCA] tried, the number of clear
+// peaks in the clustering function and the RMSE, in multiples of σ, that they
+// leave (Kopriva et al. 2009, equation 12). Points in the noise count as fitted.
+func (r *Result) Dispersions() *Table {
+	c, err := r.clustering("Dispersions")
+	if err != nil {
+		return failedTable(err)
+	}
+	var dispersions, rmse []float64
+	var peaks []int
+	for _, t := range c.Trials {
+		dispersions, peaks, rmse = append(dispersions, t.Dispersion), append(peaks, t.Peaks), append(rmse, t.RMSE)
+	}
+	return NewTable(fmt.Sprintf("Dispersions (%g was used)", c.Dispersion),
+		FloatColumn("dispersion", dispersions...), IntColumn("peaks", peaks...), FloatColumn("RMSE (σ)", rmse...))
+}
+
+// Negentropies ranks the sources of [SCA] by the information in their magnitude
+// spectra (Kopriva et al. 2009, equation 13), with the tallest peak of any as
+// the unit. It marks as outliers those ten orders of magnitude below the first.
+func (r *Result) Negentropies() *Table {
+	c, err := r.clustering("Negentropies")
+	if err != nil {
+		return failedTable(err)
+	}
+	order := make([]int, len(c.Sources))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.Sources[j].Negentropy, c.Sources[i].Negentropy) })
+	var names, outliers []string
+	var negentropies []float64
+	for _, k := range order {
+		outlier := "no"
+		if c.isOutlier(k) {
+			outlier = "yes"
+		}
+		names, negentropies, outliers = append(names, r.sources.Records[k].Name), append(negentropies, c.Sources[k].Negentropy), append(outliers, outlier)
+	}
+	return NewTable("Negentropies", TextColumn("source", names...), FloatColumn("negentropy", negentropies...), TextColumn("outlier", outliers...))
+}
+
+// PlotClustering draws the clustering function of [SCA] with the sources at its
+// peaks, beside the RMSE at each of the [Result.Dispersions]. With more than two
+// mixtures it follows a path from source to source.
+func (r *Result) PlotClustering() *Figure {
+	c, err := r.clustering("PlotClustering")
+	if err != nil {
+		return failedFigure(err)
+	}
+	function := figure.Chart{
+		Title: fmt.Sprintf("dispersion %g", c.Dispersion),
+		X:     figure.Axis{Label: "mixing angle (degrees)"}, Y: figure.Axis{Label: "clustering function (points)", Zero: true},
+		Series: []figure.Series{{X: c.Degrees, Y: c.Density, Colour: figure.Grey}},
+	}
+	if r.mixtures.Len() > 2 {
+		function.X.Label = "angle along a path through the sources (degrees)"
+	}
+	for k, s := range c.Sources {
+		function.Series = append(function.Series, figure.Series{
+			Name: r.sources.Records[k].Name, X: []float64{s.Degrees}, Y: []float64{s.Density}, Mark: figure.Points, Colour: figure.Colour(k, len(c.Sources)),
+		})
+	}
+	if len(c.Trials) == 1 {
+		return newFigure("PlotClustering", figure.Sheet{Panels: []figure.Panel{function}})
+	}
+	fits := figure.Series{Mark: figure.LineAndPoints, Colour: figure.Grey}
+	for _, t := range c.Trials {
+		fits.X, fits.Y, fits.Labels = append(fits.X, t.Dispersion), append(fits.Y, t.RMSE), append(fits.Labels, strconv.Itoa(t.Peaks))
+	}
+	return newFigure("PlotClustering", figure.Sheet{Columns: 2, Panels: []figure.Panel{function, figure.Chart{
+		Title: "fit, and number of clear peaks",
+		X:     figure.Axis{Label: "dispersion"}, Y: figure.Axis{Label: "RMSE (σ)", Zero: true},
+		Series: []figure.Series{fits}, Rules: []figure.Rule{{At: c.Dispersion, Vertical: true}},
+	}}})
+}
