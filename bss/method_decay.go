@@ -1,5 +1,163 @@
 package bss
 
-func decayMethods() []methodEntry { return nil }
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
-type decayFindings struct{}
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/decay"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// The methods for a diffusion or relaxation series of one sample. Their results
+// have [Result.Decays].
+const (
+	// Decay fits one exponential for each source to all points at once. It takes
+	// any spacing, signed peaks and inversion recovery, and counts the sources.
+	Decay Method = "decay"
+	// DECRA finds the exponentials as eigenvalues, without a search. It needs
+	// equal steps of b or of the delay, and is the usual baseline.
+	DECRA Method = "decra"
+)
+
+// Relaxation is the [Option] that names the time constant of a series of delays.
+// Without it, a signal that recovers gives T1, and one that dies away gives T2,
+// unless the name of the pulse program says otherwise.
+type Relaxation string
+
+// The time constants.
+const (
+	T1    Relaxation = "T1"
+	T2    Relaxation = "T2"
+	T1Rho Relaxation = "T1ρ"
+)
+
+// String returns the symbol of the time constant.
+func (r Relaxation) String() string { return string(r) }
+
+func (r Relaxation) validate() error {
+	if r != T1 && r != T2 && r != T1Rho {
+		return errors.New("use bss.T1, bss.T2 or bss.T1Rho")
+	}
+	return nil
+}
+
+func decayMethods() []methodEntry {
+	return []methodEntry{
+		{Decay, func(o *options) solver { return configureDecay(o, Decay, decay.Solve) }},
+		{DECRA, func(o *options) solver { return configureDecay(o, DECRA, decay.DECRA) }},
+	}
+}
+
+// decaySolver returns the default decay solver, if the set carries a diffusion
+// or relaxation variable that it can use.
+func decaySolver(set *spectrum.Set) (solver, bool) {
+	settings, err := decaySettings(set)
+	if err != nil || (decay.Series{Settings: settings}).Check(1) != nil {
+		return nil, false
+	}
+	return configureDecay(&options{}, Decay, decay.Solve), true
+}
+
+type decayMethod func(context.Context, separate.Problem, decay.Series) (decay.Fit, error)
+
+func configureDecay(o *options, method Method, solve decayMethod) solver {
+	named, _ := takeIfGiven[Relaxation](o)
+	return func(ctx context.Context, f *fit) (separate.Solution, error) {
+		experiment, notes, err := newDecayExperiment(f.mixtures.set, named)
+		if err != nil {
+			return separate.Solution{}, err
+		}
+		fitted, err := solve(ctx, f.problem, experiment.Series)
+		if err != nil {
+			return separate.Solution{}, err
+		}
+		f.method, f.notes = method, append(f.notes, notes...)
+		f.annotate = func(r *Result, order []int) {
+			found := &decayFindings{experiment, pick(fitted.Curves, order)}
+			r.findings.Decay = found
+			r.notes = slices.Insert(r.notes, 0, found.headline())
+			r.warnings = append(r.warnings, found.doubts()...)
+		}
+		return fitted.Solution, nil
+	}
+}
+
+// decayExperiment is a series, and the words for its coefficient.
+type decayExperiment struct {
+	decay.Series
+	Label  string `json:"label"`  // of the settings
+	Symbol string `json:"symbol"` // D, or a Relaxation
+	Unit   string `json:"unit"`
+}
+
+const diffusionSymbol = "D"
+
+// decaySettings returns the variable in which the signals are exponential.
+func decaySettings(set *spectrum.Set) ([]float64, error) {
+	switch set.Series.Variable {
+	case spectrum.Gradient:
+		return recordedPulses(set).weightings(set)
+	case spectrum.Diffusion, spectrum.Delay, spectrum.Loops:
+		return settingsOf(set), nil
+	}
+	return nil, errors.New("the spectra carry no diffusion weightings or relaxation delays; give them with WithDiffusion, WithGradients, WithDelays or WithSeries (--decay FILE on the command line)")
+}
+
+func newDecayExperiment(set *spectrum.Set, named Relaxation) (e decayExperiment, notes []string, err error) {
+	if e.Settings, err = decaySettings(set); err != nil {
+		return e, nil, err
+	}
+	if err := e.Check(1); err != nil {
+		return e, nil, err
+	}
+	recovers := decay.Recovers(set.Matrix(), e.Settings)
+	if variable := set.Series.Variable; variable == spectrum.Delay || variable == spectrum.Loops {
+		e.Recovery = recovers
+		notes, err = e.nameRelaxation(set.Series, named)
+		return e, notes, err
+	}
+	switch {
+	case named != "":
+		return e, nil, fmt.Errorf("%s would have no effect on a diffusion series; remove it, or give the delays with WithDelays", named)
+	case recovers:
+		return e, nil, errors.New("the signals grow or change sign as b rises; check that the list is in the order of the spectra, and give a relaxation series as delays")
+	}
+	e.Label, e.Symbol, e.Unit = wordsFor(spectrum.Diffusion).label(), diffusionSymbol, "m²/s"
+	const weakestWeighting = 1e5 // s/m²: too little to dim even a gas
+	if set.Series.Variable == spectrum.Diffusion && slices.Max(e.Settings) < weakestWeighting {
+		e.Label, e.Unit = "b", "1/(unit of b)"
+		notes = append(notes, "These values of b are too small to be in s/m², so D is in the reciprocal of their unit.")
+	}
+	if set.Series.Variable == spectrum.Gradient {
+		notes = append(notes, fmt.Sprintf("b follows from the gradients with δ = %.4g ms and Δ = %.4g ms. Check both against the pulse program; WithGradientPulses changes them.",
+			1e3*set.Series.GradientPulse, 1e3*set.Series.DiffusionTime))
+	}
+	return e, notes, nil
+}
+
+func (e *decayExperiment) nameRelaxation(series spectrum.Series, named Relaxation) (notes []string, err error) {
+	guess, program := T2, strings.ToLower(series.PulseProgram)
+	switch {
+	case e.Recovery && cmp.Or(named, T1) != T1:
+		return nil, fmt.Errorf("the signals grow or change sign with the delay, which %s does not explain; check the order of the delays, or use T1", named)
+	case e.Recovery:
+		guess = T1
+	case strings.Contains(program, "rho") || strings.Contains(program, "tret"):
+		guess = T1Rho
+	case strings.Contains(program, "t1"):
+		guess = T1
+	case named == "" && program == "":
+		notes = append(notes, "The signals die away, so their time constant is called T2. Unmix(bss.Decay, bss.T1Rho) names it otherwise.")
+	}
+	e.Label, e.Symbol, e.Unit = wordsFor(series.Variable).label(), string(cmp.Or(named, guess)), "s"
+	if series.Variable == spectrum.Loops {
+		e.Unit = "loops"
+		notes = append(notes, fmt.Sprintf("The series only counts loops, so %s is in loops. For seconds, multiply by the length of one loop, or give that to WithLoopTime first.", e.Symbol))
+	}
+	return notes, nil
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,11 +20,14 @@ import (
 const (
 	sourcesFile        = "sources.npy"
 	concentrationsFile = "concentrations.csv"
+	decaysFile         = "decays.csv"
 	summaryFile        = "summary.json"
 )
 
 type unmixFlags struct {
 	out, method      string
+	decay, start     string
+	seed             uint64
 	sources, maxIter int
 	lambda           []float64
 	tolerance        float64
@@ -39,9 +43,11 @@ func unmixCommand() *cobra.Command {
 DIR receives:
   sources.npy          sources × the shape of a spectrum, points in the input's order
   concentrations.csv   a row for each mixture, a column for each source
+  decays.csv           of a diffusion or relaxation series: each source's D or time constant
   summary.json         the method, why it stopped, warnings, settings and inputs`,
-		Example: "  nmrbss unmix mixtures.csv --out results\n  nmrbss unmix 'runs/*/pdata/1' --method stals --sources 4 --out results",
-		RunE:    f.run,
+		Example: "  nmrbss unmix mixtures.csv --out results\n  nmrbss unmix 'runs/*/pdata/1' --method stals --sources 4 --out results\n" +
+			"  nmrbss unmix dosy.csv --decay b.csv --out results",
+		RunE: f.run,
 	}
 	var methods []string
 	for _, method := range bss.Methods() {
@@ -56,6 +62,9 @@ DIR receives:
 	flags.Lookup("lambda").DefValue = "" // the method's own, not "[]"
 	flags.IntVar(&f.maxIter, "max-iter", 0, "stop after `N` iterations at most")
 	flags.Float64Var(&f.tolerance, "tol", 0, "stop at a relative change below `T`; 0 runs exactly --max-iter iterations")
+	flags.StringVar(&f.start, "start", "", "begin an NMF method at `S`: jade (the default), nndsvd or random")
+	flags.Uint64Var(&f.seed, "seed", 1, "draw the random start with seed `N`")
+	flags.StringVar(&f.decay, "decay", "", "fit decays to the table `FILE` of mixture,b or mixture,delay, matched by name (mix1, mix2, ... for .npy)")
 	return command
 }
 
@@ -67,11 +76,17 @@ func (f *unmixFlags) options(command *cobra.Command) []bss.Option {
 			options = append(options, option)
 		}
 	}
-	add("method", bss.Method(strings.ToLower(f.method)))
+	if method := bss.Method(strings.ToLower(f.method)); method == bss.Auto && command.Flags().Changed("decay") {
+		options = append(options, bss.Decay)
+	} else {
+		add("method", method)
+	}
 	add("sources", bss.Sources(f.sources))
 	add("lambda", bss.Lambda(f.lambda...))
 	add("max-iter", bss.MaxIterations(f.maxIter))
 	add("tol", bss.Tolerance(f.tolerance))
+	add("start", bss.Start(strings.ToLower(f.start)))
+	add("seed", bss.Seed(f.seed))
 	return options
 }
 
@@ -79,27 +94,53 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 || f.out == "" {
 		return usageError(command, errors.New("name at least one input, and a folder for the results with --out"))
 	}
-	mixtures := bss.Open(inputs...)
-	if err := mixtures.Err(); err != nil {
+	mixtures, read, err := f.open(command, inputs)
+	if err != nil {
 		return err
 	}
-	if err := checkResultFolder(f.out, mixtures.Inputs()); err != nil {
+	if err := checkResultFolder(f.out, read); err != nil {
 		return err
 	}
 	result := mixtures.Unmix(f.options(command)...)
 	if err := result.Err(); err != nil {
 		return err
 	}
-	err := saveTogether(command.Context(), f.out, []output{
-		{sourcesFile, result.Sources().Save},
-		{concentrationsFile, result.Concentrations().Save},
-		{summaryFile, summarise(result).save},
-	})
-	if err != nil {
+	return f.write(command, result)
+}
+
+// open reads the spectra with any table of decays, and lists the files read.
+func (f *unmixFlags) open(command *cobra.Command, inputs []string) (*bss.Dataset, []bss.Input, error) {
+	if !command.Flags().Changed("decay") {
+		mixtures := bss.Open(inputs...)
+		return mixtures, mixtures.Inputs(), mixtures.Err()
+	}
+	if method := bss.Method(strings.ToLower(f.method)); method != bss.Auto && method != bss.Decay && method != bss.DECRA {
+		return nil, nil, fmt.Errorf("--decay would have no effect on %s; remove it, or use --method decay or decra", f.method)
+	}
+	mixtures := bss.Open(inputs...).WithSeries(bss.OpenTable(f.decay))
+	return mixtures, append(mixtures.Inputs(), bss.Input{Path: f.decay}), mixtures.Err()
+}
+
+// write saves the result and prints it.
+func (f *unmixFlags) write(command *cobra.Command, result *bss.Result) error {
+	outputs := []output{{sourcesFile, result.Sources().Save}, {concentrationsFile, result.Concentrations().Save}}
+	shown, decays := result.Concentrations(), result.Decays()
+	if decays.Err() == nil {
+		shown, outputs = decays, append(outputs, output{decaysFile, decays.Save})
+	}
+	var names []string
+	for _, o := range outputs {
+		names = append(names, o.name)
+	}
+	if err := saveTogether(command.Context(), f.out, append(outputs, output{summaryFile, summarise(result).save})); err != nil {
 		return err
 	}
-	fmt.Fprintf(command.OutOrStdout(), "%s\n\n%s\n\nWrote %s, %s and %s to %s\n",
-		result, result.Concentrations(), sourcesFile, concentrationsFile, summaryFile, f.out)
+	if decays.Err() != nil { // Those of an earlier result would pass for this one's.
+		if err := os.Remove(filepath.Join(f.out, decaysFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return folderError(f.out, err)
+		}
+	}
+	fmt.Fprintf(command.OutOrStdout(), "%s\n\n%s\n\nWrote %s and %s to %s\n", result, shown, strings.Join(names, ", "), summaryFile, f.out)
 	return nil
 }
 
@@ -112,12 +153,13 @@ func checkResultFolder(dir string, inputs []bss.Input) error {
 	var earlier summary
 	content, err := os.ReadFile(filepath.Join(dir, summaryFile))
 	isResult := err == nil && json.Unmarshal(content, &earlier) == nil && earlier.Method != ""
-	for _, name := range []string{sourcesFile, concentrationsFile, summaryFile} {
+	hadDecays := earlier.Method == bss.Decay || earlier.Method == bss.DECRA
+	for _, name := range []string{sourcesFile, concentrationsFile, decaysFile, summaryFile} {
 		path := filepath.Join(dir, name)
 		if err := checkNotInput(path, inputs); err != nil {
 			return err
 		}
-		if info, err := os.Lstat(path); err == nil && (info.IsDir() || !isResult) {
+		if info, err := os.Lstat(path); err == nil && (info.IsDir() || !isResult || (name == decaysFile && !hadDecays)) {
 			return fmt.Errorf("%s is not part of an earlier result and would be overwritten; move it, or give --out another folder", path)
 		}
 	}

@@ -1,0 +1,107 @@
+package decay
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// estimate is curves in the model's units, and their replicates: the same fit
+// with some of the spectra left out.
+//
+// Spectra are recorded one by one, so their errors are independent even where
+// those of neighbouring points are not, and where the misfit is a drift of gain
+// or phase. The jackknife over spectra therefore needs no model of the noise.
+type estimate struct {
+	curves     []Curve
+	replicates [][]Curve
+}
+
+// mostReplicates bounds the work on long series, which lose every 32nd spectrum in turn.
+const mostReplicates = 32
+
+func (m model) jackknife(ctx context.Context, curves []Curve, blocks []block) estimate {
+	e, groups := estimate{curves: curves}, min(len(m.Settings), mostReplicates)
+	for group := range groups {
+		fewer, rest := m, make([]block, len(blocks))
+		fewer.Settings = without(m.Settings, group, groups)
+		for i, b := range blocks {
+			rest[i].only = b.only
+			for _, column := range b.columns {
+				rest[i].columns = append(rest[i].columns, without(column, group, groups))
+			}
+		}
+		e.replicates = append(e.replicates, fewer.descend(ctx, curves, rest))
+	}
+	return e
+}
+
+// without leaves out every values[i] with i mod groups = group.
+func without[T any](values []T, group, groups int) []T {
+	kept := make([]T, 0, len(values))
+	for i, v := range values {
+		if i%groups != group {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// spread returns the standard error of a quantity from its value in each replicate.
+func spread(replicates []float64) float64 {
+	n := float64(len(replicates))
+	return (n - 1) / math.Sqrt(n) * stat.StdDev(replicates, nil)
+}
+
+// relativeError returns the standard error of the logarithm of rate k.
+func (e estimate) relativeError(k int) float64 {
+	logs := make([]float64, len(e.replicates))
+	for i, curves := range e.replicates {
+		logs[i] = math.Log(curves[k].Rate)
+	}
+	return spread(logs)
+}
+
+func (e estimate) worstError() (worst float64) {
+	for k := range e.curves {
+		worst = max(worst, e.relativeError(k))
+	}
+	return worst
+}
+
+// export gives the curves their errors, and the units of the settings.
+func (m model) export(e estimate) []Curve {
+	curves := slices.Clone(e.curves)
+	for k, curve := range curves {
+		curves[k].Rate = curve.Rate / m.span
+		curves[k].RateError = curves[k].Rate * e.relativeError(k)
+		if curve.Rate <= m.slowest || curve.Rate >= m.fastest {
+			curves[k].RateError = max(curves[k].RateError, curves[k].Rate) // a bound, not a measurement
+		}
+	}
+	return curves
+}
+
+// margins returns half the 95 % interval of each entry of A, relative to the
+// entry of its column that is largest.
+func (d data) margins(e estimate) *mat.Dense {
+	a := d.model.Profiles(e.curves)
+	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(len(e.replicates) - 1)}.Quantile(0.975)
+	margins, values := mat.NewDense(len(d.order), len(e.curves), nil), make([]float64, len(e.replicates))
+	for k := range e.curves {
+		richest := separate.ExtremeColumns(mat.NewDense(1, len(d.order), mat.Col(nil, k, a)), 1)[0]
+		for i, n := range d.order {
+			for r, curves := range e.replicates {
+				values[r] = curves[k].At(d.model.Settings[i], d.model.Recovery) / curves[k].At(d.model.Settings[richest], d.model.Recovery)
+			}
+			margins.Set(n, k, quantile*spread(values)*math.Abs(a.At(richest, k)))
+		}
+	}
+	return margins
+}

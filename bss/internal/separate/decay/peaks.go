@@ -1,0 +1,83 @@
+package decay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// Peak is one exponential, fitted to the heights at one point.
+type Peak struct {
+	Curve
+	Point  int
+	Height float64 // by which the curve is multiplied
+	Misfit float64 // root mean square, in units of σ
+}
+
+// Peaks fits each of the tallest peaks by itself, as high-resolution DOSY does.
+// It also returns how many peaks there are.
+func Peaks(p separate.Problem, series Series, most int) (peaks []Peak, found int, err error) {
+	if err := series.Check(1); err != nil {
+		return nil, 0, err
+	}
+	lengths := separate.ColumnNorms(p.X)
+	tops := summits(lengths, p.Shape, 1.5*separate.NoiseLength(len(series.Settings), p.Noise), 6*p.Noise)
+	if found = len(tops); found == 0 {
+		return nil, 0, errors.New("no peak stands clear of the noise; check the spectra, or fit them as a whole with Unmix")
+	}
+	slices.SortStableFunc(tops, func(i, j int) int { return cmp.Compare(lengths[j], lengths[i]) })
+	tops = tops[:min(most, found)]
+	slices.Sort(tops)
+	m, order := newModel(series)
+	peaks = make([]Peak, len(tops))
+	parallel.For(len(tops), func(i int) {
+		heights := make([]float64, len(order))
+		for row, n := range order {
+			heights[row] = p.X.At(n, tops[i]) / p.Noise
+		}
+		ctx, blocks := context.Background(), []block{{columns: [][]float64{heights}, only: allSources}}
+		curves := m.grow(ctx, nil, blocks)
+		profile := mat.Col(nil, 0, m.Profiles(curves))
+		peaks[i] = Peak{
+			Curve: m.export(m.jackknife(ctx, curves, blocks))[0], Point: tops[i],
+			Height: p.Noise * floats.Dot(profile, heights) / floats.Dot(profile, profile),
+			Misfit: math.Sqrt(m.cost(curves, blocks) / float64(len(order)-1-m.parameters())),
+		}
+	})
+	return peaks, found, nil
+}
+
+// summits returns the points above floor from which the values fall by at least
+// drop, along every axis and in both directions, before they rise higher.
+func summits(values []float64, shape []int, floor, drop float64) (tops []int) {
+	falls := func(j, stride, steps int) bool {
+		for i := 1; i <= steps; i++ {
+			if v := values[j+i*stride]; v > values[j] || (v == values[j] && stride < 0) {
+				return false
+			} else if v < values[j]-drop {
+				return true
+			}
+		}
+		return true
+	}
+	for j, v := range values {
+		top, stride := v > floor, len(values)
+		for _, length := range shape {
+			stride /= length
+			place := j / stride % length
+			top = top && falls(j, -stride, place) && falls(j, stride, length-1-place)
+		}
+		if top {
+			tops = append(tops, j)
+		}
+	}
+	return tops
+}
