@@ -1,6 +1,8 @@
 package bss
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -9,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format"
+	"github.com/nmrbss/nmrbss/bss/internal/format/archive"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -16,22 +19,22 @@ import (
 // Open reads spectra from files, folders and patterns such as "runs/*/pdata/1",
 // and stacks them. Their axes must agree. It recognises by their content:
 //
-//   - CSV, TSV and other delimited text, with a spectrum in each column or in each row;
-//   - NumPy .npy, in which the first axis counts the spectra;
-//   - processed Bruker data, given as the experiment, its pdata/N folder, or the
-//     1r, 2rr or 3rrr file. A pseudo-2D series gives a spectrum for each row.
+//   - Bruker experiments, given as the folder, a pdata/N folder or a data file.
+//     A pseudo-2D series gives a spectrum for each row;
+//   - JCAMP-DX, NMRPipe, Varian, JEOL and Spinsolve data;
+//   - CSV and other delimited text, .xlsx, and the text exports of TopSpin,
+//     MestReNova and NMRProcFlow, with a spectrum in each column or in each row;
+//   - NumPy .npy, in which the first axis counts the spectra, and MATLAB .mat;
+//   - zips of any of these, and the .nmrbss files of [Dataset.Save].
+//
+// It gives FIDs only where there is no spectrum, or where their file is named.
+// [Reader] settles that and whatever else a file leaves open.
 //
 // The matches of a pattern come in natural order, 2 before 10. So does a list
 // in alphabetical order, as a shell makes it; any other list keeps its order.
 // Spectra keep the names in their files if those differ, and are otherwise
 // named after the part of the path that does.
-func Open(paths ...string) *Dataset {
-	d, err := open(paths)
-	if err != nil {
-		return failedDataset(err)
-	}
-	return d
-}
+func Open(paths ...string) *Dataset { return Reader{}.Open(paths...) }
 
 // reading is what one input gave.
 type reading struct {
@@ -40,46 +43,84 @@ type reading struct {
 	set  *spectrum.Set
 }
 
-func open(patterns []string) (d *Dataset, err error) {
+func (r Reader) open(patterns []string) (d *Dataset, err error) {
 	defer guard(&err)
 	if len(patterns) == 0 {
 		return nil, errors.New("Open: no path is given; name at least one file, folder or pattern")
+	}
+	options, err := r.options()
+	if err != nil {
+		return nil, err
 	}
 	paths, err := expandPaths(patterns)
 	if err != nil {
 		return nil, err
 	}
-	readings := make([]reading, len(paths))
-	for i, path := range paths {
-		if readings[i], err = read(path); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
+	if len(paths) == 1 && isSavedFile(paths[0]) {
+		d = LoadDataset(paths[0])
+		return d, d.Err()
 	}
-	nameSpectra(readings)
 	quoted := make([]string, len(patterns))
 	for i, pattern := range patterns {
 		quoted[i] = strconv.Quote(pattern)
 	}
-	d = &Dataset{history: []string{"Open(" + strings.Join(quoted, ", ") + ")"}}
-	for _, r := range readings {
-		if err := r.set.Validate(); err != nil {
-			return nil, fmt.Errorf("%s: %w", r.path, err)
+	d = &Dataset{history: []string{r.receiver() + "Open(" + strings.Join(quoted, ", ") + ")"}}
+	var readings []reading
+	for _, path := range paths {
+		found, err := read(path, options)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
 		}
-		d.inputs = append(d.inputs, Input{Path: r.path, SHA256: r.from.SHA256()})
-		d.warnings = append(d.warnings, prefixed(r.path+": ", r.from.Warnings)...)
+		readings, d.inputs = append(readings, found...), append(d.inputs, Input{Path: path, SHA256: hashOf(found)})
 	}
-	d.warnings = append(d.warnings, repeatedInputs(d.inputs)...)
+	nameSpectra(readings)
+	for _, found := range readings {
+		if err := found.set.Validate(); err != nil {
+			return nil, fmt.Errorf("%s: %w", found.path, err)
+		}
+		d.warnings = append(d.warnings, prefixed(found.path+": ", found.from.Warnings)...)
+	}
+	d.warnings = slices.Concat(d.warnings, repeatedInputs(d.inputs), unequalScales(readings))
 	d.set, err = stack(readings)
 	return d, err
 }
 
-func read(path string) (reading, error) {
+func isSavedFile(path string) bool {
+	from, err := source.OnDisk(path)
+	return err == nil && archive.Recognise(from)
+}
+
+// read returns one reading, or one for each experiment or file in a zip.
+func read(path string, options source.Options) ([]reading, error) {
 	from, err := source.OnDisk(path)
 	if err != nil {
-		return reading{}, err
+		return nil, err
 	}
-	set, err := format.Spectra(from)
-	return reading{path: path, from: from, set: set}, err
+	from.Options = options
+	var readings []reading
+	err = format.Each(from, func(member *source.Source, inner string) error {
+		set, err := format.Spectra(member)
+		found := reading{path: path, from: member, set: set}
+		if inner != "" && inner != "." {
+			found.path += ": " + inner
+		}
+		readings = append(readings, found)
+		return err
+	})
+	slices.SortStableFunc(readings, func(a, b reading) int { return compareNaturally(a.path, b.path) })
+	return readings, err
+}
+
+// hashOf identifies what was read from one input.
+func hashOf(readings []reading) string {
+	if len(readings) == 1 {
+		return readings[0].from.SHA256()
+	}
+	digest := sha256.New()
+	for _, r := range readings {
+		digest.Write([]byte(r.from.SHA256()))
+	}
+	return hex.EncodeToString(digest.Sum(nil))
 }
 
 func repeatedInputs(inputs []Input) (warnings []string) {
@@ -105,20 +146,23 @@ func stack(readings []reading) (*spectrum.Set, error) {
 		if !slices.EqualFunc(first.set.Axes, r.set.Axes, sameAxis) {
 			return nil, &axesDiffer{readings: readings, odd: r}
 		}
-		records, re = append(records, r.set.Records...), append(re, r.set.Real)
-		if r.set.Imag != nil {
-			im = append(im, r.set.Imag)
+		next := onCarrierOf(first.set.Direct(), r.set)
+		records, re = append(records, next.Records...), append(re, next.Real)
+		if next.Imag != nil {
+			im = append(im, next.Imag)
 		}
 	}
 	set := first.set.WithValues(slices.Concat(re...), nil)
-	set.Records = records
+	set.Records, set.Series = records, commonSeries(readings)
 	if len(im) == len(re) {
 		set.Imag = slices.Concat(im...)
 	}
 	return set, nil
 }
 
-func sameAxis(a, b spectrum.Axis) bool { return a.Matches(b) && !nucleiDiffer(a, b) }
+func sameAxis(a, b spectrum.Axis) bool {
+	return a.Matches(b) && !nucleiDiffer(a, b) && !windowsDiffer(a, b)
+}
 
 func nucleiDiffer(a, b spectrum.Axis) bool {
 	return a.Nucleus != b.Nucleus && a.Nucleus != "" && b.Nucleus != ""
@@ -134,6 +178,17 @@ type axesDiffer struct {
 func (e *axesDiffer) Error() string {
 	first := e.readings[0]
 	these, those := e.odd.set.DescribeAxes(), first.set.DescribeAxes()
+	wayOut := "add bss.Resample() to put them on one axis"
+	odd, usual := e.odd.set.Direct(), first.set.Direct()
+	switch {
+	case len(e.odd.set.Axes) != len(first.set.Axes) || odd.Unit != usual.Unit:
+		wayOut = "open data of one kind at a time"
+	case odd.Unit == spectrum.Second:
+		wayOut = "open FIDs that were acquired alike, or their processed spectra"
+		if these == those && windowsDiffer(usual, odd) {
+			these, those = describeWindow(odd), describeWindow(usual)
+		}
+	}
 	if these == those {
 		for i, axis := range e.odd.set.Axes {
 			if other := first.set.Axes[i]; nucleiDiffer(axis, other) {
@@ -142,25 +197,25 @@ func (e *axesDiffer) Error() string {
 		}
 		those = "its points at other positions"
 	}
-	return fmt.Sprintf("%s: %s, but %s has %s; export them all on one axis, with the same size, range and reference",
-		e.odd.path, these, first.path, those)
+	return fmt.Sprintf("%s: %s, but %s has %s; %s", e.odd.path, these, first.path, those, wayOut)
 }
 
-// OpenTable reads a table, such as one of concentrations, from CSV, TSV or other
+func describeWindow(fid spectrum.Axis) string {
+	return fmt.Sprintf("a carrier of %.6g ppm at %.6g MHz", fid.Carrier, fid.MHz)
+}
+
+// OpenTable reads a table, such as one of concentrations, from .xlsx, CSV or other
 // delimited text with a row of headings. Numbers become Float columns. Names
 // stay Text, and so do codes such as 007 and whole numbers in the first column.
-func OpenTable(path string) *Table {
-	table, err := openTable(path)
-	if err != nil {
-		return failedTable(fmt.Errorf("%s: %w", path, err))
-	}
-	return table
-}
+func OpenTable(path string) *Table { return Reader{}.OpenTable(path) }
 
-func openTable(path string) (table *Table, err error) {
+func (r Reader) openTable(path string) (table *Table, err error) {
 	defer guard(&err)
 	from, err := source.OnDisk(expandHome(path))
 	if err != nil {
+		return nil, err
+	}
+	if from.Options, err = r.options(); err != nil {
 		return nil, err
 	}
 	found, err := format.Table(from)

@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/archive"
 	"github.com/nmrbss/nmrbss/bss/internal/format/bruker"
 	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
@@ -31,9 +32,10 @@ type format struct {
 // formats lists the formats in the order in which they are tried.
 func formats() []format {
 	return []format{
-		{name: "processed Bruker", recognise: bruker.Recognise, spectra: bruker.Read},
+		{name: "Bruker", recognise: bruker.Recognise, spectra: bruker.Read},
 		{name: "NumPy .npy", recognise: npy.Recognise, spectra: npy.Read},
-		{name: "zip or .xlsx", recognise: func(s *source.Source) bool { return strings.HasPrefix(string(s.Head), "PK\x03\x04") }},
+		{name: archive.Extension, recognise: archive.Recognise, spectra: archive.ReadSpectra},
+		{name: zipName, recognise: isZip},
 		{name: "JCAMP-DX", recognise: textStarts("##TITLE")},
 		{name: "TopSpin totxt", recognise: textStarts("# FILE CREATED =")},
 		{name: "CSV or TSV", recognise: delimited.Recognise, spectra: delimited.Read, cells: delimited.Grid},

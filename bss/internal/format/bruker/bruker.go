@@ -1,4 +1,4 @@
-// Package bruker reads the processed data of TopSpin and XWIN-NMR.
+// Package bruker reads the raw and processed data of TopSpin and XWIN-NMR.
 //
 // An experiment folder holds acqus and the raw fid or ser. Below it, each
 // pdata/N folder holds one processing of them: the real part in 1r, 2rr or
@@ -19,7 +19,7 @@ import (
 // realFiles names the file of the real part in 1D, 2D and 3D.
 var realFiles = []string{"1r", "2rr", "3rrr"}
 
-var errRaw = errors.New("these Bruker data are not processed; Fourier transform them in TopSpin and open the 1r or 2rr in pdata")
+var errNoData = errors.New("this Bruker experiment has no 1r, 2rr or 3rrr in pdata, nor a fid or ser; copy the whole experiment folder")
 
 // Recognise reports whether the source is an experiment or a part of one.
 func Recognise(s *source.Source) bool {
@@ -32,12 +32,19 @@ func Recognise(s *source.Source) bool {
 
 func isRaw(s *source.Source) bool {
 	name := path.Base(s.Path)
-	return (name == "fid" || name == "ser") && s.Has(path.Join(path.Dir(s.Path), "acqus"))
+	return !s.IsDir && (name == "fid" || name == "ser") && s.Has(path.Join(path.Dir(s.Path), "acqus"))
 }
 
 // Read reads one spectrum, or one for each row of a pseudo-2D or pseudo-3D series.
+// It reads the raw data if they are named, asked for, or all that an experiment has.
 func Read(s *source.Source) (*spectrum.Set, error) {
+	if s.Raw || isRaw(s) {
+		return readRaw(s)
+	}
 	folder, dimensions, err := locate(s)
+	if errors.Is(err, errNoData) && s.Has(path.Join(s.Path, "acqus")) {
+		return readRaw(s)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -49,12 +56,35 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	return p.read()
 }
 
+func readRaw(s *source.Source) (*spectrum.Set, error) {
+	experiment, names := s.Path, []string{"ser", "fid"}
+	if !s.IsDir {
+		experiment = path.Dir(s.Path)
+	}
+	if isRaw(s) {
+		names = []string{path.Base(s.Path)}
+	}
+	if path.Base(path.Dir(experiment)) == "pdata" {
+		experiment = path.Dir(experiment)
+	}
+	if path.Base(experiment) == "pdata" {
+		experiment = path.Dir(experiment)
+	}
+	s.Label = experiment
+	for _, name := range names {
+		if s.Has(path.Join(experiment, name)) {
+			return raw{Source: s, experiment: experiment, file: name}.read()
+		}
+	}
+	if s.Raw {
+		return nil, errors.New("this Bruker experiment has no fid or ser; copy the whole experiment folder, or leave out Raw")
+	}
+	return nil, errNoData
+}
+
 // locate returns the pdata/N folder that the source stands for, and its number of dimensions.
 func locate(s *source.Source) (folder string, dimensions int, err error) {
 	if !s.IsDir {
-		if isRaw(s) {
-			return "", 0, errRaw
-		}
 		return path.Dir(s.Path), slices.Index(realFiles, path.Base(s.Path)) + 1, nil
 	}
 	if dimensions := dimensionsIn(s, s.Path); dimensions > 0 {
@@ -88,7 +118,7 @@ func processingNumbers(s *source.Source, pdata string) ([]int, error) {
 		}
 	}
 	if len(numbers) == 0 {
-		return nil, errRaw
+		return nil, errNoData
 	}
 	slices.Sort(numbers)
 	return numbers, nil

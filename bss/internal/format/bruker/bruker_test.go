@@ -117,7 +117,7 @@ func TestLayouts(t *testing.T) {
 func TestDamageIsExplained(t *testing.T) {
 	for _, c := range []struct{ file, content, want string }{
 		{"procs", "", "procs is missing"},
-		{"1r", "", "not processed"},
+		{"1r", "", "acqus has no TD"},
 		{"1r", ints(1, 2, 3), "1r has 12 bytes"},
 		{"procs", procs("SI=100000000"), "1r has 16 bytes"},
 		{"procs", procs("SI=99999999999"), "SI ="},

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"path"
 	"slices"
 	"strconv"
@@ -37,7 +36,7 @@ type dimension struct {
 // storage is how the numbers are written.
 type storage struct {
 	number.Type
-	scale float64 // 2^NC_proc
+	scale float64 // 2^NC_proc or 2^NC
 }
 
 func (p processed) read() (*spectrum.Set, error) {
@@ -63,10 +62,14 @@ func (p processed) read() (*spectrum.Set, error) {
 		ppm := spectrum.Linear(d.offset, d.offset-d.step*float64(d.size-1), d.size)
 		set.Axes = append(set.Axes, spectrum.Axis{Values: ppm, Unit: spectrum.PPM, Nucleus: d.nucleus, MHz: d.mhz})
 	}
-	set.Records = make([]spectrum.Record, len(set.Real)/set.Points())
-	if len(series) == 1 {
-		p.dropEmptyRows(set, series[0].acquired)
+	if set.Records, err = source.Records(len(set.Real) / set.Points()); err != nil {
+		return nil, err
 	}
+	if len(series) == 1 {
+		trimSeries(p.Source, set, series[0].acquired)
+	}
+	acqus, _ := readParameters(p.Source, path.Join(p.experiment, "acqus"))
+	acquisitionIn(p.Source, p.experiment, acqus.List).Describe(set)
 	return set, nil
 }
 
@@ -81,7 +84,8 @@ func (p processed) readLayout() ([]dimension, storage, error) {
 			return nil, stored, err
 		}
 		if i == 0 {
-			stored = readStorage(procs)
+			stored = readStorage(procs, "BYTORDP", "DTYPP")
+			stored.scale = procs.powerOfTwo("NC_proc")
 		}
 		if dimensions[i], err = p.readDimension(procs, i); err != nil {
 			return nil, stored, err
@@ -103,14 +107,12 @@ func (p processed) readLayout() ([]dimension, storage, error) {
 	return dimensions, stored, nil
 }
 
-// readStorage reads procs alone: acqus describes the raw data, which can differ.
-func readStorage(procs *parameters) storage {
-	const widestExponent = 900
-	stored := storage{Type: number.Type{Kind: number.Signed, Size: 4, BigEndian: procs.integer("BYTORDP", 0, 1) == 1}}
-	if dtype := procs.optional("DTYPP", 2); dtype > 0 {
+// readStorage reads a byte order and a type. Those of raw and processed data can differ.
+func readStorage(p *parameters, order, dataType string) storage {
+	stored := storage{Type: number.Type{Kind: number.Signed, Size: 4, BigEndian: p.integer(order, 0, 1) == 1}, scale: 1}
+	if dtype := p.optional(dataType, 2); dtype > 0 {
 		stored.Kind, stored.Size = number.Float, 4*dtype
 	}
-	stored.scale = math.Ldexp(1, procs.integer("NC_proc", -widestExponent, widestExponent))
 	return stored
 }
 
@@ -121,17 +123,17 @@ func (p processed) readDimension(procs *parameters, i int) (dimension, error) {
 	if d.tile == 0 || d.tile > d.size || p.dimensions == 1 {
 		d.tile = d.size
 	}
-	untransformed := procs.text("FT_mod") == "0"
+	untransformed := procs.Text("FT_mod") == "0"
 	switch {
 	case procs.err != nil:
 		return d, procs.err
 	case d.size%d.tile != 0:
 		procs.refuse("XDIM", "a divisor of SI")
-	case i > 0 && strings.Contains(procs.text("AXUNIT"), "m2/s"):
+	case i > 0 && strings.Contains(procs.Text("AXUNIT"), "m2/s"):
 		return d, errors.New("this is a DOSY map, not the series of spectra; run xf2 in TopSpin and open that")
 	case i > 0 && untransformed:
 		d.isSeries = true
-		d.acquired, _ = strconv.Atoi(acqus.text("TD"))
+		d.acquired, _ = strconv.Atoi(acqus.Text("TD"))
 		return d, nil
 	case untransformed:
 		p.Warn("procs has FT_mod = 0, so this may be a FID and not a spectrum. Check it in TopSpin.")
@@ -139,7 +141,7 @@ func (p processed) readDimension(procs *parameters, i int) (dimension, error) {
 	d.offset, d.mhz = procs.float("OFFSET"), procs.positive("SF")
 	d.step = procs.positive("SW_p") / (d.mhz * float64(d.size))
 	named := func(nucleus string) string { return strings.TrimPrefix(nucleus, "off") }
-	d.nucleus = cmp.Or(named(procs.text("AXNUC")), named(acqus.text("NUC1")))
+	d.nucleus = cmp.Or(named(procs.Text("AXNUC")), named(acqus.Text("NUC1")))
 	return d, procs.err
 }
 
@@ -173,14 +175,9 @@ func (p processed) readArray(name string, dimensions []dimension, stored storage
 	return values, nil
 }
 
-// dropEmptyRows cuts off the zeros with which TopSpin fills a series up to SI.
-func (p processed) dropEmptyRows(set *spectrum.Set, acquired int) {
-	rows := set.Len()
-	for rows > 1 && !slices.ContainsFunc(set.Row(rows-1), func(v float64) bool { return v != 0 }) {
-		rows--
+// trimSeries cuts off the zeros with which TopSpin fills a series up.
+func trimSeries(s *source.Source, set *spectrum.Set, acquired int) {
+	if source.DropEmptyRows(set); set.Len() < acquired {
+		s.Warn("Only %d of the %d rows of the acquisition hold data. It was stopped early, or SI in F1 is too small.", set.Len(), acquired)
 	}
-	if rows < acquired {
-		p.Warn("Only %d of the %d rows of the acquisition hold a spectrum. It was stopped early, or SI in F1 is too small.", rows, acquired)
-	}
-	set.Real, set.Records = set.Real[:rows*set.Points()], set.Records[:rows]
 }

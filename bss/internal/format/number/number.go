@@ -144,3 +144,18 @@ func Strides(shape []int) []int {
 	}
 	return strides
 }
+
+// Read fills values with the next numbers.
+func (t Type) Read(r io.Reader, values []float64) error {
+	return t.Stream(r, len(values), func(chunk []float64) { values = values[copy(values, chunk):] })
+}
+
+// ReadPairs fills re and im with the next numbers, which alternate between them.
+func (t Type) ReadPairs(r io.Reader, re, im []float64) error {
+	next := 0
+	return t.Stream(r, 2*len(re), func(chunk []float64) {
+		for i := 0; i < len(chunk); i, next = i+2, next+1 {
+			re[next], im[next] = chunk[i], chunk[i+1]
+		}
+	})
+}

@@ -24,6 +24,8 @@ type Source struct {
 	IsDir bool
 	Head  []byte // the start of a file, to recognise its format by
 
+	Options
+
 	// Label is the path that names a spectrum with no name of its own. It is
 	// Path unless the reader knows better.
 	Label    string
@@ -154,6 +156,8 @@ const (
 	MaxSpectra    = 1 << 20
 	MaxDimensions = 8
 	MaxText       = 1<<31 - 1 // bytes
+	MaxExpanded   = 1 << 33   // bytes that a compressed file unpacks to
+	MaxEntries    = 1 << 17   // in a zip
 )
 
 // Count returns the number of values in an array of the shape that a header

@@ -22,6 +22,10 @@ func (s *Source) Text(name string) (string, error) {
 		if content, err = from.NewDecoder().Bytes(content); err != nil {
 			return "", fmt.Errorf("%w; save it as UTF-8", err)
 		}
+	} else if s.Encoding != nil && !bytes.HasPrefix(content, []byte(byteOrderMark)) {
+		if content, err = s.Encoding.NewDecoder().Bytes(content); err != nil {
+			return "", fmt.Errorf("%w; check bss.Reader's Encoding", err)
+		}
 	} else if !utf8.Valid(content) {
 		content, s.GuessedEncoding = mendUTF8(content), true
 	}
