@@ -1,5 +1,5 @@
 // Command nmrbss separates NMR spectra of mixtures into pure spectra and
-// concentrations, converts spectra, and runs notebooks.
+// concentrations, converts spectra, and opens and runs notebooks.
 package main
 
 import (
@@ -19,6 +19,8 @@ func commands() []*cobra.Command {
 		unmixCommand(),
 		convertCommand(),
 		runCommand(),
+		labCommand(),
+		kernelCommand(),
 	}
 }
 

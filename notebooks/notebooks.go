@@ -1,0 +1,13 @@
+// Package notebooks holds the course in blind source separation.
+package notebooks
+
+import (
+	"embed"
+	"io/fs"
+)
+
+//go:embed *.ipynb
+var course embed.FS
+
+// Course returns the executed notebooks.
+func Course() fs.FS { return course }
