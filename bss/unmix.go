@@ -22,11 +22,10 @@ func (d *Dataset) Unmix(given ...Option) *Result {
 	if err != nil {
 		return failedResult(fmt.Errorf("Unmix: %w", err))
 	}
-	result, err := p.run(d)
-	if err != nil {
-		return failedResult(fmt.Errorf("Unmix(%s): %w", p.method, err))
+	if supervise := supervisor.Load(); supervise != nil && p.ctx.Err() == nil {
+		return p.supervised(d, *supervise)
 	}
-	return result
+	return p.result(d)
 }
 
 // plan is a checked call of Unmix.
@@ -65,6 +64,14 @@ func newPlan(given []Option) (plan, error) {
 	}
 	p.description = "Unmix(" + o.String() + ")"
 	return p, nil
+}
+
+func (p plan) result(d *Dataset) *Result {
+	result, err := p.run(d)
+	if err != nil {
+		return failedResult(fmt.Errorf("Unmix(%s): %w", p.method, err))
+	}
+	return result
 }
 
 func (p plan) run(d *Dataset) (result *Result, err error) {

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/view"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -13,10 +14,13 @@ import (
 //   - a *bss.Dataset as a summary and its spectra;
 //   - a *bss.Result as a summary, its sources and their concentrations;
 //   - a *bss.Evaluation as a summary, its scores, and the estimate over the truth;
-//   - a *bss.PCA as a summary and its scree;
 //   - a bss.Truth as its spectra and concentrations;
-//   - a *bss.Table as a table, of which a long one keeps its first and last rows;
-//   - a *bss.Figure as an image;
+//   - any other value with Err and String methods, such as a *bss.PCA, as its
+//     summary and whatever its Table and Plot methods give;
+//   - a *bss.Table, a gota DataFrame or a gonum mat.Matrix as a table, of which a
+//     long one keeps its first and last rows and counts the others;
+//   - a *bss.Figure, a gonum *plot.Plot or an image.Image as an image;
+//   - a slice of the library's values, of frames, matrices or plots, item by item;
 //   - nil as nothing, so that Show(figure.Save(path)) reports only a failure;
 //   - anything else as the text that fmt.Print gives.
 //
@@ -36,49 +40,30 @@ func Show(values ...any) {
 }
 
 func show(value any) error {
-	if truth, ok := value.(bss.Truth); ok {
-		return showTruth(truth)
-	}
-	if err := failure(value); err != nil {
+	parts, err := view.Viewer{Figures: wire.InNotebook()}.Of(value)
+	if err != nil {
 		return err
 	}
-	for _, part := range parts(value) {
+	if !wire.InNotebook() {
+		for _, part := range parts {
+			fmt.Println(part.Text())
+		}
+		return nil
+	}
+	for _, part := range parts {
 		if err := display(part); err != nil {
 			return err
 		}
 	}
-	return nil
+	bars.MoveDown()
+	return provenance.Of(value).Send()
 }
 
-func showTruth(truth bss.Truth) (err error) {
-	if truth.Sources != nil {
-		err = show(truth.Sources)
-	}
-	if truth.Concentrations != nil && err == nil {
-		err = show(truth.Concentrations)
-	}
-	return err
-}
-
-func display(p part) error {
-	if !wire.InNotebook() {
-		fmt.Println(p.text())
-		return nil
-	}
-	forms, err := p.forms()
+func display(part view.Part) error {
+	forms, err := part.Forms()
 	if err != nil {
 		return err
 	}
-	forms[wire.Text] = p.text()
+	forms[wire.Text] = part.Text()
 	return wire.Send(wire.Message{Data: forms})
-}
-
-func failure(value any) error {
-	switch value := value.(type) {
-	case error:
-		return value
-	case interface{ Err() error }:
-		return value.Err()
-	}
-	return nil
 }

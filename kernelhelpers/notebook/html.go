@@ -16,6 +16,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/library"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/markdown"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -27,6 +28,14 @@ var pageTemplate = template.Must(template.New("page").Parse(pageSource))
 type page struct {
 	Title, Version string
 	Cells          []pageCell
+	Provenance     provenance.Log
+}
+
+func (p page) write(w io.Writer) (err error) {
+	if p.Version, err = library.Version(); err != nil {
+		return err
+	}
+	return pageTemplate.Execute(w, p)
 }
 
 type pageCell struct {
@@ -45,13 +54,10 @@ type block struct {
 
 // WriteHTML writes the notebook as one page that needs no other file and no
 // network: figures and local images are embedded, and equations become MathML.
-// The page runs no scripts.
+// The page runs no scripts. After [Notebook.Run] it ends with the inputs' hashes
+// and the settings of each fit, and of each dataset that was shown.
 func (n *Notebook) WriteHTML(w io.Writer) error {
-	version, err := library.Version()
-	if err != nil {
-		return err
-	}
-	p := page{Title: n.title(), Version: version}
+	p := page{Title: n.title(), Provenance: n.provenance}
 	for _, c := range n.file.Cells {
 		shown, err := n.present(c)
 		if err != nil {
@@ -59,7 +65,7 @@ func (n *Notebook) WriteHTML(w io.Writer) error {
 		}
 		p.Cells = append(p.Cells, shown)
 	}
-	return pageTemplate.Execute(w, p)
+	return p.write(w)
 }
 
 var firstHeading = regexp.MustCompile(`(?m)^# +(.*\S)`)

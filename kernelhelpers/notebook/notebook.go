@@ -7,6 +7,8 @@
 // %main, %args, %env, %cd, %rm, %reset, ! and !* work, and any other is an error.
 // To use another module, begin a cell with "!*go get MODULE".
 //
+// [WriteReport] exports a single result in the same form.
+//
 // Cells import the version of nmrbss that the running program was built from.
 package notebook
 
@@ -22,12 +24,16 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
 )
 
 // Notebook is a Jupyter notebook, as [Read] returns it.
 type Notebook struct {
 	path string
 	file document
+
+	provenance provenance.Log // of the last run
 }
 
 // document is the nbformat 4 file. Here and below, fields are in Jupyter's

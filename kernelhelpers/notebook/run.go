@@ -7,10 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/cell"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -38,8 +40,16 @@ func (n *Notebook) run(ctx context.Context) error {
 		return err
 	}
 	defer session.Close()
+	runnable := n.clearOutputs()
+	session.Setenv(provenance.Env, "1")
 	outputs := &recorder{displays: map[string]*output{}}
-	for i, c := range n.clearOutputs() {
+	defer func() {
+		n.provenance = outputs.provenance
+		for _, c := range runnable {
+			c.dropBlankDisplays()
+		}
+	}()
+	for i, c := range runnable {
 		number := i + 1
 		c.Count, outputs.cell = json.RawMessage(strconv.Itoa(number)), c
 		if err := session.Execute(ctx, number, string(c.Source), outputs); ctx.Err() != nil {
@@ -66,10 +76,36 @@ func (n *Notebook) clearOutputs() (runnable []*cellRecord) {
 	return runnable
 }
 
+// dropBlankDisplays removes what a progress bar leaves, so that a notebook's
+// outputs do not depend on how long its fits took.
+func (c *cellRecord) dropBlankDisplays() {
+	recorded, r := slices.Clone(c.Outputs), recorder{cell: c}
+	c.Outputs = c.Outputs[:0]
+	for _, o := range recorded {
+		switch {
+		case o.Type == streamOutput:
+			r.Print(cell.Stream(o.Stream), string(*o.Text)) // joins the text on either side
+		case o.Type != displayOutput || !o.Data.blank():
+			r.add(o)
+		}
+	}
+}
+
+func (b bundle) blank() bool {
+	for mimeType := range b {
+		if b.text(mimeType) != "" {
+			return false
+		}
+	}
+	return true
+}
+
 // recorder keeps what cells show as their outputs.
 type recorder struct {
 	cell     *cellRecord
 	displays map[string]*output // by display ID, in any cell
+
+	provenance provenance.Log
 }
 
 func (r *recorder) add(o *output) { r.cell.Outputs = append(r.cell.Outputs, o) }
@@ -91,6 +127,10 @@ func (r *recorder) Print(stream cell.Stream, text string) {
 }
 
 func (r *recorder) Display(message wire.Message) {
+	if record, ok := provenance.From(message); ok {
+		r.provenance.Add(record)
+		return
+	}
 	data := encodeBundle(message.Data)
 	if earlier, ok := r.displays[message.DisplayID]; ok {
 		earlier.Data = data

@@ -14,6 +14,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/library"
 )
 
 type importSpec struct {
@@ -62,6 +64,9 @@ func (s scope) program(find func(name string, members []string) string) (string,
 		if spec := s.imports[name]; used[name] != nil || spec.unnamed() {
 			fmt.Fprintf(&program, "import %s%s %q\n", lineDirective(spec.start), spec.alias, spec.path)
 		}
+	}
+	if strings.Contains(program.String(), `"`+library.Module+"/") {
+		fmt.Fprintf(&program, "import _ %q\n", library.Module+"/kernelhelpers") // so that fits have bars and memory in a cell that shows nothing
 	}
 	return program.String() + body, nil
 }

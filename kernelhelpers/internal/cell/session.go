@@ -84,6 +84,9 @@ func (s *Session) prepare() (err error) {
 	return library.InitModule(s.module, s.library)
 }
 
+// Setenv sets a variable for the cells that follow.
+func (s *Session) Setenv(name, value string) { s.env = append(s.env, name+"="+value) }
+
 // Close removes the session's temporary files.
 func (s *Session) Close() error { return os.RemoveAll(s.temporary) }
 

@@ -1,4 +1,4 @@
-package kernelhelpers
+package view
 
 import (
 	"fmt"
@@ -17,15 +17,23 @@ const (
 	maxColumns                  = 40
 )
 
-type tablePart struct{ *bss.Table }
+type tablePart struct {
+	*bss.Table
+	whole bool
+}
 
-func (t tablePart) text() string { return t.String() }
+// WholeTable shows every row and column, however many.
+func WholeTable(table *bss.Table) Part { return tablePart{Table: table, whole: true} }
 
-func (t tablePart) forms() (wire.Bundle, error) {
-	columns := t.Columns()
-	hiddenColumns := max(0, len(columns)-maxColumns)
-	columns = columns[:len(columns)-hiddenColumns]
-	shown := shownRows(t.Len())
+func (t tablePart) Text() string { return t.String() }
+
+func (t tablePart) Forms() (wire.Bundle, error) {
+	columns, hiddenColumns := t.Columns(), 0
+	if !t.whole {
+		hiddenColumns = max(0, len(columns)-maxColumns)
+		columns = columns[:len(columns)-hiddenColumns]
+	}
+	shown := t.shownRows()
 
 	var page strings.Builder
 	page.WriteString(`<table class="` + noMath + `">` + "\n")
@@ -56,9 +64,9 @@ func (t tablePart) forms() (wire.Bundle, error) {
 	return wire.Bundle{wire.HTML: page.String()}, nil
 }
 
-func shownRows(rows int) (shown []int) {
-	for i := range rows {
-		if rows <= maxRows || i < headRows || i >= rows-tailRows {
+func (t tablePart) shownRows() (shown []int) {
+	for i := range t.Len() {
+		if t.whole || t.Len() <= maxRows || i < headRows || i >= t.Len()-tailRows {
 			shown = append(shown, i)
 		}
 	}

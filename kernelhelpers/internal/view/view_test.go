@@ -1,8 +1,9 @@
-package kernelhelpers
+package view
 
 import (
 	"bytes"
 	"errors"
+	"image"
 	"image/png"
 	"math"
 	"reflect"
@@ -11,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/plot"
 	"pgregory.net/rapid"
 
 	"github.com/nmrbss/nmrbss/bss"
@@ -18,9 +21,9 @@ import (
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
-func htmlOf(t *testing.T, p part) string {
+func htmlOf(t *testing.T, p Part) string {
 	t.Helper()
-	forms, err := p.forms()
+	forms, err := p.Forms()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,8 +31,37 @@ func htmlOf(t *testing.T, p part) string {
 	return page
 }
 
+func parts(t *testing.T, value any) []Part {
+	t.Helper()
+	found, err := Viewer{Figures: true}.Of(value)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return found
+}
+
+// ownFinding is a type that the viewer knows only by its methods.
+type ownFinding struct{ *bss.Result }
+
+func (f ownFinding) Table() *bss.Table { return f.Concentrations() }
+
+func TestAPlotThatCannotBeDrawnIsAnError(t *testing.T) {
+	p := plot.New()
+	p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, plot.LogTicks{}, 0, 1
+	if _, err := parts(t, p)[0].Forms(); err == nil || !strings.Contains(err.Error(), "log scale") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAWideMatrixIsCutWithACount(t *testing.T) {
+	m := mat.NewDense(2, 100, nil)
+	m.Set(1, 11, 2.3e-10)
+	if page := htmlOf(t, parts(t, m)[0]); !strings.Contains(page, "2 × 100 matrix, without its last 88 columns") || !strings.Contains(page, "2.300e-10") {
+		t.Error(page)
+	}
+}
+
 func TestDefaultViews(t *testing.T) {
-	t.Setenv(wire.PipeEnv, "unused")
 	experiment := data.TerpeneExperiment()
 	experiment.Axis = bss.PPMAxis(6, 0, 2048)
 	mixtures, truth := experiment.Simulate()
@@ -43,18 +75,29 @@ func TestDefaultViews(t *testing.T) {
 		{result, "summary figurePart tablePart"},
 		{result.Evaluate(truth), "summary tablePart figurePart"},
 		{result.Evaluate(bss.Truth{Concentrations: truth.Concentrations}), "summary tablePart figurePart"},
+		{truth, "summary figurePart tablePart"},
+		{ownFinding{result}, "summary tablePart figurePart"},
+		{[]*bss.Figure{result.Plot(), mixtures.Plot()}, "figurePart figurePart"},
+		{plot.New(), "plotPart"},
+		{image.NewGray(image.Rect(0, 0, 2, 2)), "imagePart"},
+		{mixtures.Matrix().T(), "tablePart"},
+		{&mat.Dense{}, "tablePart"},
+		{[]float64{1, 2}, "plainText"},
 		{3.5, "plainText"},
 		{nil, ""},
 	} {
 		var kinds []string
-		for _, p := range parts(c.value) {
+		for _, p := range parts(t, c.value) {
 			kinds = append(kinds, reflect.TypeOf(p).Name())
+			if _, err := p.Forms(); err != nil || p.Text() == "" {
+				t.Errorf("%T: text %q, %v", c.value, p.Text(), err)
+			}
 		}
 		if got := strings.Join(kinds, " "); got != c.want {
 			t.Errorf("%T: got %s, want %s", c.value, got, c.want)
 		}
 	}
-	forms, err := parts(mixtures.Plot())[0].forms()
+	forms, err := parts(t, mixtures.Plot())[0].Forms()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,13 +109,14 @@ func TestDefaultViews(t *testing.T) {
 func TestFailedValuesGiveTheirError(t *testing.T) {
 	failed := bss.Open("absent.csv")
 	for _, value := range []any{failed, failed.Plot(), failed.PCA(), failed.Unmix(), failed.Unmix().Concentrations(),
-		failed.Unmix().Evaluate(bss.Truth{}), bss.Truth{Sources: failed}, errors.New("absent.csv")} {
-		if err := show(value); err == nil || !strings.Contains(err.Error(), "absent.csv") {
+		failed.Unmix().Evaluate(bss.Truth{}), bss.Truth{Sources: failed}, errors.New("absent.csv"), []*bss.Dataset{failed}} {
+		if _, err := (Viewer{}).Of(value); err == nil || !strings.Contains(err.Error(), "absent.csv") {
 			t.Errorf("%T: got %v", value, err)
 		}
 	}
-	for _, value := range []any{(*bss.Dataset)(nil), &bss.Result{}, (*bss.Evaluation)(nil), &bss.Table{}, (*bss.Figure)(nil)} {
-		if show(value) == nil {
+	for _, value := range []any{(*bss.Dataset)(nil), &bss.Result{}, (*bss.Evaluation)(nil), &bss.Table{}, (*bss.Figure)(nil),
+		(*plot.Plot)(nil), (*mat.Dense)(nil)} {
+		if _, err := (Viewer{}).Of(value); err == nil {
 			t.Errorf("an empty %T was shown", value)
 		}
 	}
@@ -80,7 +124,7 @@ func TestFailedValuesGiveTheirError(t *testing.T) {
 
 func TestUsersTextStaysText(t *testing.T) {
 	const name = `<b>"A&B"</b>`
-	page := htmlOf(t, tablePart{bss.NewTable(name, bss.TextColumn(name, name))}) + htmlOf(t, summary(name+"\nwarning: "+name))
+	page := htmlOf(t, tablePart{Table: bss.NewTable(name, bss.TextColumn(name, name))}) + htmlOf(t, summary(name+"\nwarning: "+name))
 	if strings.Contains(page, "<b>") || strings.Count(page, "&lt;b&gt;&#34;A&amp;B&#34;&lt;/b&gt;") != 5 {
 		t.Error(page)
 	}
@@ -95,14 +139,14 @@ func TestLargeTablesAreCutWithACount(t *testing.T) {
 	for j := range 43 {
 		columns = append(columns, bss.IntColumn("c"+strconv.Itoa(j), numbers...))
 	}
-	page := htmlOf(t, tablePart{bss.NewTable("", columns...)})
+	page := htmlOf(t, tablePart{Table: bss.NewTable("", columns...)})
 	for text, want := range map[string]bool{">19<": true, ">20<": false, "975 more rows": true, ">994<": false, ">995<": true,
 		">999<": true, ">c39<": true, ">c40<": false, "… 3 more …": true} {
 		if strings.Contains(page, text) != want {
 			t.Errorf("contains %q: want %v", text, want)
 		}
 	}
-	if page := htmlOf(t, tablePart{bss.NewTable("", bss.IntColumn("n", numbers[:maxRows]...))}); strings.Count(page, "<td") != maxRows {
+	if page := htmlOf(t, tablePart{Table: bss.NewTable("", bss.IntColumn("n", numbers[:maxRows]...))}); strings.Count(page, "<td") != maxRows {
 		t.Error("a table that fits was cut")
 	}
 }
