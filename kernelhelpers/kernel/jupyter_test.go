@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -127,10 +128,12 @@ func TestNbconvert(t *testing.T) {
 
 // openLab returns the address and the token that nmrbss lab prints.
 func (u user) openLab() (address, token string) {
-	port, err := freePort(0)
+	spare, err := net.Listen("tcp", loopback+":0")
 	if err != nil {
 		u.t.Fatal(err)
 	}
+	port := spare.Addr().(*net.TCPAddr).Port
+	spare.Close()
 	lab := u.command("nmrbss", "lab", "course", "--builtin", "--no-browser", fmt.Sprint("--port=", port))
 	log, logWriter := io.Pipe()
 	lab.Stdout, lab.Stderr = logWriter, logWriter

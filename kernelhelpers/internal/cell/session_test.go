@@ -144,8 +144,8 @@ func TestTextAndDisplaysKeepTheirOrder(t *testing.T) {
 	s.prints("%%\nfor i := range 50 { fmt.Print(i); kernelhelpers.Show(i); fmt.Fprint(os.Stderr, `e`); kernelhelpers.Show(`-`) }", want)
 
 	executable, err := os.ReadFile(filepath.Join(s.module, "cell.exe"))
-	if err != nil || bytes.Contains(executable, []byte("func GoFiles() fs.FS")) {
-		t.Errorf("the cell carries the library's source code, or %v", err)
+	if err != nil || bytes.Contains(executable, []byte("// Package cell executes notebook"+" cells")) {
+		t.Errorf("the cell carries more source code than that of bss, which identifies its fits, or %v", err)
 	}
 	got, err := s.run("%%\nkernelhelpers.Show(bss.NewTable(`t`))\nfmt.Print(`never`)")
 	if err == nil || !strings.Contains(got, "THE TABLE HAS NO COLUMNS") || strings.Contains(got, "never") {
