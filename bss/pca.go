@@ -1,13 +1,16 @@
 package bss
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/cohort"
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -15,12 +18,16 @@ import (
 
 // PCA is a principal component analysis of a [Dataset].
 type PCA struct {
-	singular []float64 // falling
-	edge     float64   // the singular value that noise stays below
+	set      *spectrum.Set // as it was decomposed
+	centred  bool
+	singular []float64  // falling
+	left     *mat.Dense // the singular vectors, as columns
+	rank     int
+	edge     float64 // the singular value that noise stays below
 	err      error
 }
 
-// PCAOption is a setting for [Dataset.PCA].
+// PCAOption is a setting for [Dataset.PCA]: a [Scaling].
 type PCAOption interface {
 	// String returns the option as it was called.
 	String() string
@@ -30,19 +37,45 @@ type PCAOption interface {
 
 // pcaInput is what a PCA decomposes. An option replaces it, and never writes to the set.
 type pcaInput struct {
-	set   *spectrum.Set
-	noise float64
+	set     *spectrum.Set
+	noise   float64
+	centred bool
 }
 
-// PCA decomposes the spectra as they are, not centred, so that each compound
-// whose concentration varies independently gives one component above the noise.
-// Peaks that move between spectra give more.
+func (s Scaling) applyToPCA(input *pcaInput) error {
+	if input.centred {
+		return errors.New("another scaling is also given; keep one")
+	}
+	if err := cmp.Or(s.validate(), checkCohort(input.set, 2)); err != nil {
+		return err
+	}
+	x := input.set.Matrix()
+	scaler := cohort.NewScaler(x, cohort.Indices(input.set.Len()), s.power())
+	if floats.Max(scaler.Deviation) == 0 {
+		return errors.New("the spectra are all the same; check that these are the right ones")
+	}
+	// Scaling gives each point its own noise, which cannot exceed all that it varies by.
+	var variance float64
+	for _, deviation := range scaler.Deviation {
+		if deviation > 0 {
+			scaled := min(input.noise, deviation) / math.Pow(deviation, s.power())
+			variance += scaled * scaled / float64(len(scaler.Deviation))
+		}
+	}
+	*input = pcaInput{input.set.WithValues(values(scaler.Apply(x)), nil), math.Sqrt(variance), true}
+	return nil
+}
+
+// PCA decomposes the spectra. Without a [Scaling] they are not centred, so that
+// each compound whose concentration varies independently gives one component
+// above the noise. Peaks that move between spectra give more. For the scores of
+// a cohort, give [Centred], [Pareto] or [UnitVariance].
 func (d *Dataset) PCA(options ...PCAOption) *PCA {
 	if err := d.Err(); err != nil {
 		return &PCA{err: err}
 	}
 	p := &PCA{}
-	if err := p.decompose(pcaInput{d.set, d.Noise()}, options); err != nil {
+	if err := p.decompose(pcaInput{set: d.set, noise: d.Noise()}, options); err != nil {
 		return &PCA{err: fmt.Errorf("PCA: %w", err)}
 	}
 	return p
@@ -58,18 +91,22 @@ func (p *PCA) decompose(input pcaInput, options []PCAOption) (err error) {
 			return fmt.Errorf("%s: %w", option, err)
 		}
 	}
+	if err := checkCohort(input.set, 1); err != nil {
+		return err
+	}
 	x := input.set.Matrix()
 	rows, points := x.Dims()
-	switch tallest := floats.Norm(input.set.Real, math.Inf(1)); {
-	case tallest == 0:
-		return errors.New("every value is zero; check that these are the right spectra")
-	case tallest > 1e140 || tallest < 1e-140:
-		return fmt.Errorf("the tallest peak is %g, which cannot be squared; rescale the spectra", tallest)
+	components := min(rows, points)
+	if input.centred {
+		components = min(rows-1, points)
 	}
-	singular, _ := separate.Subspace(x)
-	p.singular = singular[:min(rows, points)]
-	// This is the threshold of separate.Rank, by which Unmix counts sources.
-	p.edge = max(separate.NoiseEdge(rows, points, input.noise), 1e-6*singular[0])
+	p.set, p.centred = input.set, input.centred
+	p.singular, p.left = separate.Subspace(x)
+	p.singular = p.singular[:components]
+	p.rank, p.edge = min(separate.Rank(x, input.noise), components), separate.NoiseEdge(rows, points, input.noise)
+	if p.rank < components {
+		p.edge = max(p.edge, p.singular[p.rank]) // In spectra without noise, rounding is the limit.
+	}
 	return nil
 }
 
@@ -87,11 +124,11 @@ func (p *PCA) Rank() int {
 	if p.Err() != nil {
 		return 0
 	}
-	if first := slices.IndexFunc(p.singular, func(v float64) bool { return v <= p.edge }); first >= 0 {
-		return first
-	}
-	return len(p.singular)
+	return p.rank
 }
+
+// Table returns the [PCA.Components].
+func (p *PCA) Table() *Table { return p.Components() }
 
 // Components returns a row for each component: its singular value, its share of
 // the variance (the total sum of squares), and whether it is above the noise.
@@ -103,7 +140,7 @@ func (p *PCA) Components() *Table {
 	numbers, shares, above := make([]int, n), make([]float64, n), make([]string, n)
 	for i, v := range p.singular {
 		numbers[i], shares[i], above[i] = i+1, 100*v*v/total, "no"
-		if v > p.edge {
+		if i < p.rank {
 			above[i] = "yes"
 		}
 	}
@@ -146,7 +183,7 @@ func (p *PCA) String() string {
 		return "error: " + err.Error()
 	}
 	summary := fmt.Sprintf("%d of %s above the noise", p.Rank(), count(len(p.singular), "component", "components"))
-	if p.Rank() == len(p.singular) {
+	if p.Rank() == len(p.singular) && !p.centred {
 		summary += "; there may be more compounds than these spectra can reveal"
 	}
 	return summary

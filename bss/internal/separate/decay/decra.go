@@ -41,7 +41,7 @@ func DECRA(ctx context.Context, p separate.Problem, series Series) (Fit, error) 
 	for i := range pairs {
 		pairs[i] = i
 	}
-	var e estimate
+	e := estimate{replicates: make([][][]Curve, 1)}
 	var falling bool
 	if e.curves, falling = d.model.shiftRates(left, sources, pairs); !falling {
 		return Fit{}, errors.New("DECRA found a source that oscillates or grows; ask for fewer sources, or use the method decay")
@@ -49,7 +49,7 @@ func DECRA(ctx context.Context, p separate.Problem, series Series) (Fit, error) 
 	groups := min(len(pairs), mostReplicates)
 	for group := range groups {
 		curves, _ := d.model.shiftRates(left, sources, without(pairs, group, groups))
-		e.replicates = append(e.replicates, curves)
+		e.replicates[0] = append(e.replicates[0], curves)
 	}
 	return d.finish(e)
 }

@@ -20,14 +20,15 @@ import (
 // or phase. The jackknife over spectra therefore needs no model of the noise.
 type estimate struct {
 	curves     []Curve
-	replicates [][]Curve
+	replicates [][][]Curve // for each way of leaving data out
 }
 
 // mostReplicates bounds the work on long series, which lose every 32nd spectrum in turn.
 const mostReplicates = 32
 
 func (m model) jackknife(ctx context.Context, curves []Curve, blocks []block) estimate {
-	e, groups := estimate{curves: curves}, min(len(m.Settings), mostReplicates)
+	groups := min(len(m.Settings), mostReplicates)
+	var replicates [][]Curve
 	for group := range groups {
 		fewer, rest := m, make([]block, len(blocks))
 		fewer.Settings = without(m.Settings, group, groups)
@@ -37,9 +38,9 @@ func (m model) jackknife(ctx context.Context, curves []Curve, blocks []block) es
 				rest[i].columns = append(rest[i].columns, without(column, group, groups))
 			}
 		}
-		e.replicates = append(e.replicates, fewer.descend(ctx, curves, rest))
+		replicates = append(replicates, fewer.descend(ctx, curves, rest))
 	}
-	return e
+	return estimate{curves, [][][]Curve{replicates}}
 }
 
 // without leaves out every values[i] with i mod groups = group.
@@ -53,19 +54,21 @@ func without[T any](values []T, group, groups int) []T {
 	return kept
 }
 
-// spread returns the standard error of a quantity from its value in each replicate.
-func spread(replicates []float64) float64 {
-	n := float64(len(replicates))
-	return (n - 1) / math.Sqrt(n) * stat.StdDev(replicates, nil)
+// spread returns the standard error of a quantity: the largest that any set of replicates gives.
+func (e estimate) spread(quantity func([]Curve) float64) (largest float64) {
+	for _, replicates := range e.replicates {
+		values, n := make([]float64, len(replicates)), float64(len(replicates))
+		for i, curves := range replicates {
+			values[i] = quantity(curves)
+		}
+		largest = max(largest, (n-1)/math.Sqrt(n)*stat.StdDev(values, nil))
+	}
+	return largest
 }
 
 // relativeError returns the standard error of the logarithm of rate k.
 func (e estimate) relativeError(k int) float64 {
-	logs := make([]float64, len(e.replicates))
-	for i, curves := range e.replicates {
-		logs[i] = math.Log(curves[k].Rate)
-	}
-	return spread(logs)
+	return e.spread(func(curves []Curve) float64 { return math.Log(curves[k].Rate) })
 }
 
 func (e estimate) worstError() (worst float64) {
@@ -92,15 +95,15 @@ func (m model) export(e estimate) []Curve {
 // entry of its column that is largest.
 func (d data) margins(e estimate) *mat.Dense {
 	a := d.model.Profiles(e.curves)
-	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(len(e.replicates) - 1)}.Quantile(0.975)
-	margins, values := mat.NewDense(len(d.order), len(e.curves), nil), make([]float64, len(e.replicates))
+	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(len(e.replicates[0]) - 1)}.Quantile(0.975)
+	margins := mat.NewDense(len(d.order), len(e.curves), nil)
 	for k := range e.curves {
 		richest := separate.ExtremeColumns(mat.NewDense(1, len(d.order), mat.Col(nil, k, a)), 1)[0]
 		for i, n := range d.order {
-			for r, curves := range e.replicates {
-				values[r] = curves[k].At(d.model.Settings[i], d.model.Recovery) / curves[k].At(d.model.Settings[richest], d.model.Recovery)
+			relative := func(curves []Curve) float64 {
+				return curves[k].At(d.model.Settings[i], d.model.Recovery) / curves[k].At(d.model.Settings[richest], d.model.Recovery)
 			}
-			margins.Set(n, k, quantile*spread(values)*math.Abs(a.At(richest, k)))
+			margins.Set(n, k, quantile*e.spread(relative)*math.Abs(a.At(richest, k)))
 		}
 	}
 	return margins

@@ -1,0 +1,94 @@
+package bss
+
+import (
+	"errors"
+	"fmt"
+)
+
+// OPLSOption is a setting for [Dataset.OPLSDA]: a [Scaling], [Compare],
+// [OrthogonalComponents], [Folds], [LeaveOneOut] or [Permutations].
+type OPLSOption interface {
+	// String returns the option as it was called.
+	String() string
+
+	validate() error
+	forOPLS()
+}
+
+func (Scaling) forOPLS()            {}
+func (compareOption) forOPLS()      {}
+func (orthogonalOption) forOPLS()   {}
+func (foldsOption) forOPLS()        {}
+func (permutationsOption) forOPLS() {}
+
+// Compare chooses the two classes. Positive scores and loadings point to the
+// first. It may be left out if there are only two.
+func Compare(class, reference string) OPLSOption { return compareOption{class, reference} }
+
+type compareOption [2]string
+
+func (c compareOption) String() string { return fmt.Sprintf("Compare(%q, %q)", c[0], c[1]) }
+
+func (c compareOption) validate() error {
+	if c[0] == c[1] {
+		return errors.New("name two different classes")
+	}
+	return nil
+}
+
+// OrthogonalComponents sets how many components of variation that is unrelated
+// to the classes are set aside. The default is 1.
+func OrthogonalComponents(n int) OPLSOption { return orthogonalOption(n) }
+
+type orthogonalOption int
+
+func (n orthogonalOption) String() string { return call("OrthogonalComponents", float64(n)) }
+
+func (n orthogonalOption) validate() error {
+	if n < 0 {
+		return errors.New("give 0 or more")
+	}
+	return nil
+}
+
+// Folds cross-validates in n parts: in the order of their names, every n-th
+// spectrum is held out together. The default is [LeaveOneOut] for up to 300
+// spectra where that is quick, and otherwise 7 folds.
+func Folds(n int) OPLSOption { return foldsOption{n: n} }
+
+// LeaveOneOut cross-validates with a fold for each spectrum.
+func LeaveOneOut() OPLSOption { return foldsOption{each: true} }
+
+type foldsOption struct {
+	n    int
+	each bool
+}
+
+func (f foldsOption) String() string {
+	if f.each {
+		return "LeaveOneOut()"
+	}
+	return call("Folds", float64(f.n))
+}
+
+func (f foldsOption) validate() error {
+	if f.n < 2 && !f.each {
+		return errors.New("give at least 2 folds")
+	}
+	return nil
+}
+
+// Permutations sets how often the classes are shuffled for the p-value, which
+// cannot fall below 1/(n + 1). The default is 199.
+func Permutations(n int) OPLSOption { return permutationsOption(n) }
+
+type permutationsOption int
+
+func (n permutationsOption) String() string { return call("Permutations", float64(n)) }
+
+func (n permutationsOption) validate() error {
+	if n < 19 || n > 100000 {
+		return errors.New("give from 19, the fewest that can reach p = 0.05, to 100000")
+	}
+	return nil
+}

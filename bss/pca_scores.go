@@ -1,0 +1,80 @@
+package bss
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/figure"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// component returns the scores of component k, from 0, and its loading, which has
+// unit length and its tallest peak upwards.
+func (p *PCA) component(k int) (scores, loading []float64) {
+	scores, loading = mat.Col(nil, k, p.left), make([]float64, p.set.Points())
+	for i, weight := range scores {
+		floats.AddScaled(loading, weight, p.set.Row(i))
+	}
+	sign := math.Copysign(1, floats.Max(loading)+floats.Min(loading))
+	if length := floats.Norm(loading, 2); length > 0 {
+		floats.Scale(sign/length, loading)
+	}
+	floats.Scale(sign*p.singular[k], scores)
+	return scores, loading
+}
+
+func (p *PCA) needComponents(caller string, numbers ...int) error {
+	if err := p.Err(); err != nil {
+		return err
+	}
+	for _, n := range numbers {
+		if n < 1 || n > len(p.singular) {
+			return fmt.Errorf("%s: there is no component %d; give a number from 1 to %d", caller, n, len(p.singular))
+		}
+	}
+	return nil
+}
+
+// Scores returns a row for each spectrum, with its class if it has one, and a
+// column for each of the first n components.
+func (p *PCA) Scores(n int) *Table {
+	if err := p.needComponents("Scores", n); err != nil {
+		return failedTable(err)
+	}
+	columns := recordColumns(p.set)
+	for k := range n {
+		scores, _ := p.component(k)
+		columns = append(columns, FloatColumn(fmt.Sprint("PC", k+1), scores...))
+	}
+	return NewTable("PCA scores", columns...)
+}
+
+// Loadings returns the first n components as spectra of unit length, named PC1,
+// PC2 and so on. The scores times the loadings give the scaled spectra.
+func (p *PCA) Loadings(n int) *Dataset {
+	if err := p.needComponents("Loadings", n); err != nil {
+		return failedDataset(err)
+	}
+	set := &spectrum.Set{Axes: p.set.Axes, Records: spectrum.Numbered("PC", n)}
+	for k := range n {
+		_, loading := p.component(k)
+		set.Real = append(set.Real, loading...)
+	}
+	return &Dataset{set: set, history: []string{fmt.Sprintf("PCA.Loadings(%d)", n)}}
+}
+
+// PlotScores draws the spectra on two components, counted from 1, in the colours of their classes.
+func (p *PCA) PlotScores(across, up int) *Figure {
+	if err := p.needComponents("PlotScores", across, up); err != nil {
+		return failedFigure(err)
+	}
+	label := func(n int) string {
+		return fmt.Sprintf("PC%d (%.3g %%)", n, 100*p.singular[n-1]*p.singular[n-1]/floats.Dot(p.singular, p.singular))
+	}
+	x, _ := p.component(across - 1)
+	y, _ := p.component(up - 1)
+	return newFigure("PlotScores", figure.Sheet{Panels: []figure.Panel{scoreChart(p.set.Records, x, y, label(across), label(up))}})
+}
