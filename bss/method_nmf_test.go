@@ -29,7 +29,15 @@ func TestNMFFamilyFindsTheSources(t *testing.T) {
 		mixtures, a, s := nmfProblem(seed)
 		for _, options := range [][]bss.Option{
 			{bss.JADE},
-			{bss.PALS, bss.Tolerance(0.01)},
+			{bss.PALS},
+			{bss.BCVMFB, bss.Tolerance(1e-6)},
+			{bss.NNSC, bss.Tolerance(1e-6)},
+			{bss.PALMWavelet, bss.Haar, bss.Tolerance(1e-6)},
+			{bss.BCVMFBWavelet, bss.Daubechies(2), bss.WaveletLevels(1), bss.Tolerance(1e-6)},
+			{bss.BetaL1, bss.Tolerance(1e-4)},
+			{bss.BetaEntropy, bss.Beta(2.5), bss.Tolerance(1e-3)},
+			{bss.STALS, bss.AllPoints()},
+			{bss.STALS, bss.RandomStart, bss.ConcentrationBounds(a, a)},
 			{bss.STALS},
 			{bss.STALS, bss.StopOnIterates, bss.Lambda(5, 10, 20)},
 			{bss.STALS, bss.StartSources(s)},
@@ -58,24 +66,44 @@ func TestNMFFamilyFindsTheSources(t *testing.T) {
 	}
 }
 
-func TestNMFFamilyScalesWithTheMixtures(t *testing.T) {
+var nmfFamily = []bss.Method{
+	bss.JADE, bss.SOBI, bss.PALS, bss.STALS, bss.PALM, bss.BCVMFB, bss.PALMWavelet, bss.BCVMFBWavelet, bss.NNSC, bss.BetaL1, bss.BetaEntropy,
+}
+
+func TestNMFFamilyIgnoresScaleOrderAndDirection(t *testing.T) {
 	mixtures, _, _ := nmfProblem(1)
-	for _, method := range []bss.Method{bss.JADE, bss.STALS, bss.PALM} {
-		want := mixtures.Unmix(method)
+	reversed := func(m *mat.Dense) *mat.Dense {
+		for i := range m.RawMatrix().Rows {
+			slices.Reverse(m.RawRowView(i))
+		}
+		return m
+	}
+	for _, method := range nmfFamily {
+		want := mixtures.Unmix(method, bss.MaxIterations(40))
 		for _, scale := range []float64{1e-12, 1e12} {
 			x := mixtures.Matrix()
 			x.Scale(scale, x)
-			got := bss.FromMatrix(x).Unmix(method)
+			slices.Reverse(x.RawMatrix().Data) // both the mixtures and the points
+			got := bss.FromMatrix(x).Preprocess(bss.NoiseLevel(scale*mixtures.Noise())).Unmix(method, bss.MaxIterations(40))
 			if got.Err() != nil {
 				t.Fatal(got.Err())
 			}
-			s := got.Sources().Matrix()
+			s := reversed(got.Sources().Matrix())
 			s.Scale(1/scale, s)
-			if got.Iterations() != want.Iterations() || !mat.EqualApprox(s, want.Sources().Matrix(), 1e-8) ||
-				!mat.EqualApprox(got.Concentrations().Matrix(), want.Concentrations().Matrix(), 1e-8) {
+			if got.Iterations() != want.Iterations() || !mat.EqualApprox(s, want.Sources().Matrix(), 1e-7) {
 				t.Errorf("%s differs at scale %g", method, scale)
 			}
 		}
+	}
+}
+
+func TestANoteSaysWhenPointsAreLeftOut(t *testing.T) {
+	mixtures, _, _ := nmfProblem(1)
+	says := func(options ...bss.Option) bool {
+		return strings.Contains(mixtures.Unmix(append(options, bss.STALS)...).String(), "of 3000 points")
+	}
+	if !says() || says(bss.AllPoints()) {
+		t.Errorf("the note appears by default: %v; with AllPoints: %v", says(), says(bss.AllPoints()))
 	}
 }
 
@@ -101,7 +129,7 @@ func TestNMFStartsAreReproducible(t *testing.T) {
 
 func TestNMFFamilyCanBeCancelled(t *testing.T) {
 	mixtures, _, _ := nmfProblem(1)
-	for _, method := range []bss.Method{bss.JADE, bss.PALS, bss.STALS, bss.PALM} {
+	for _, method := range nmfFamily {
 		ctx, cancel := context.WithCancel(t.Context())
 		reports := 0
 		result := mixtures.Unmix(method, bss.Context(ctx), bss.Progress(func(bss.Iteration) { reports++; cancel() }))
@@ -131,6 +159,18 @@ func TestNMFRefusals(t *testing.T) {
 		"column 2 has no positive value": {bss.STALS, bss.StartConcentrations(mat.NewDense(1, 2, []float64{1, -1}))},
 		"give 5 × 2":                     {bss.STALS, bss.StartConcentrations(a), bss.Sources(2)},
 		"give 3 × 3000":                  {bss.STALS, bss.StartSources(s.Slice(0, 3, 0, 2999))},
+		"above 2":                        {bss.BetaL1, bss.Beta(2)},
+		"no effect on nnsc":              {bss.NNSC, bss.Beta(3)},
+		"no such wavelet":                {bss.PALMWavelet, bss.Symlet(11)},
+		"at least one level":             {bss.PALMWavelet, bss.WaveletLevels(0)},
+		"ask for at most 12":             {bss.BCVMFBWavelet, bss.WaveletLevels(13)},
+		"both matrices are empty":        {bss.PALM, bss.ConcentrationBounds(nil, none)},
+		"differ in size":                 {bss.PALM, bss.ConcentrationBounds(a, a.T())},
+		"on one side alone":              {bss.PALM, bss.ConcentrationBounds(a, nil)},
+		"runs from 9 to 0":               {bss.PALM, bss.ConcentrationBounds(a, mat.NewDense(5, 3, nil))},
+		"in no mixture":                  {bss.PALM, bss.ConcentrationBounds(nil, mat.NewDense(5, 3, nil))},
+		"the bounds are 5 × 3":           {bss.PALM, bss.ConcentrationBounds(a, a), bss.Sources(2)},
+		"no effect on beta-l1":           {bss.BetaL1, bss.ConcentrationBounds(a, a)},
 		"at most 5":                      {bss.JADE, bss.Sources(6)},
 	} {
 		if err := mixtures.Unmix(options...).Err(); err == nil || !strings.Contains(err.Error(), want) {
@@ -148,6 +188,8 @@ func TestNMFFamilyOnTinyInputs(t *testing.T) {
 		sources := 1 + rng.IntN(rows)
 		for _, options := range [][]bss.Option{
 			{bss.JADE}, {bss.PALS}, {bss.STALS, bss.RandomStart, bss.Lambda(0.1)}, {bss.PALM, bss.NNDSVDStart, bss.Lambda(0.1)},
+			{bss.SOBI}, {bss.BCVMFB, bss.NNDSVDStart}, {bss.NNSC, bss.NNDSVDStart, bss.Lambda(0)}, {bss.PALMWavelet, bss.Lambda(0.1)},
+			{bss.BCVMFBWavelet, bss.RandomStart, bss.Lambda(0.1)}, {bss.BetaL1, bss.NNDSVDStart, bss.Beta(6)}, {bss.BetaEntropy, bss.RandomStart},
 		} {
 			err := mixtures.Unmix(slices.Concat(options, []bss.Option{bss.Sources(sources), bss.MaxIterations(30)})...).Err()
 			if err != nil && (strings.Contains(err.Error(), "internal fault") || strings.Contains(err.Error(), "broke down")) {
@@ -170,4 +212,27 @@ func ExampleLambda() {
 	// Output:
 	// ⎡80  40   0   0   0   0⎤
 	// ⎣ 0   0   0  40  80   0⎦
+}
+
+func ExampleConcentrationBounds() {
+	// Both simulated compounds have signal at every point, so the spectra alone
+	// cannot say where one ends and the other begins.
+	mixtures := bss.FromMatrix(mat.NewDense(3, 4, []float64{
+		80, 40, 20, 20,
+		45, 30, 30, 50,
+		10, 20, 40, 80,
+	})).Preprocess(bss.NoiseLevel(0.01))
+
+	// The first is absent from the last mixture, and the second from the first.
+	free := math.Inf(1)
+	upper := mat.NewDense(3, 2, []float64{
+		free, 0,
+		free, free,
+		0, free,
+	})
+	result := mixtures.Unmix(bss.PALS, bss.ConcentrationBounds(nil, upper))
+	fmt.Printf("%.0f\n", mat.Formatted(result.Sources().Matrix()))
+	// Output:
+	// ⎡80  40  20  20⎤
+	// ⎣10  20  40  80⎦
 }

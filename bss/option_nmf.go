@@ -15,6 +15,7 @@ import (
 // Lambda sets the weight of the penalty that makes the sources sparse, in
 // multiples of the noise level σ. Give one value, or one for each source in the
 // order of the start: your own order, or else strongest first for [JADEStart].
+// With [ConcentrationBounds], the order is that of their columns.
 func Lambda(perSource ...float64) Option { return lambdaOption(slices.Clone(perSource)) }
 
 type lambdaOption []float64
@@ -31,13 +32,39 @@ func (l lambdaOption) validate() error {
 	return nil
 }
 
+// Beta sets the β of the divergence that [BetaL1] and [BetaEntropy] minimise:
+// above 2, and at most 6. A higher one weighs tall peaks more. The default, 3, is
+// several times faster than any other.
+func Beta(beta float64) Option { return betaOption(beta) }
+
+type betaOption float64
+
+func (b betaOption) String() string { return call("Beta", float64(b)) }
+
+func (b betaOption) validate() error {
+	if !(b > 2 && b <= 6) {
+		return errors.New("give a β above 2 and at most 6, such as 3; for least squares, which is β = 2, use PALM or NNSC")
+	}
+	return nil
+}
+
+// AllPoints makes an NMF method iterate on every point. Without it, where most
+// points hold only noise, the method iterates on the others, solves the rest
+// once at the end, and says so in the result's notes.
+func AllPoints() Option { return allPointsOption{} }
+
+type allPointsOption struct{}
+
+func (allPointsOption) String() string  { return "AllPoints()" }
+func (allPointsOption) validate() error { return nil }
+
 // Start is the [Option] that chooses where an NMF method begins. To begin at
 // values of your own, use [StartConcentrations], [StartSources] or both.
 type Start string
 
 // The starts that need nothing but the mixtures.
 const (
-	JADEStart   Start = "jade"   // the magnitudes of JADE's answer; the default
+	JADEStart   Start = "jade"   // JADE's answer, made non-negative; the default
 	NNDSVDStart Start = "nndsvd" // the non-negative parts of the singular vectors
 	RandomStart Start = "random" // concentrations drawn with the Seed
 )
@@ -130,7 +157,7 @@ func (g guess) check(bySource mat.Matrix, line string) error {
 
 // takeStart reads the options that say where to begin. It also returns the
 // number of sources in the user's own start, or 0.
-func takeStart(o *options) (start nmf.Start, sources int) {
+func takeStart(o *options, fromJADE nmf.Start) (start nmf.Start, sources int) {
 	a, hasA := takeIfGiven[startConcentrationsOption](o)
 	s, hasS := takeIfGiven[startSourcesOption](o)
 	switch {
@@ -139,7 +166,7 @@ func takeStart(o *options) (start nmf.Start, sources int) {
 	case hasS:
 		sources, _ = s.matrix.Dims()
 	default:
-		return takeNamedStart(o), 0
+		return takeNamedStart(o, fromJADE), 0
 	}
 	if named, ok := remove[Start](o); ok {
 		o.err = cmp.Or(o.err, fmt.Errorf("%s and a start of your own are both given; keep one", named))
@@ -148,7 +175,7 @@ func takeStart(o *options) (start nmf.Start, sources int) {
 	return nmf.GivenStart(a.matrix, s.matrix), sources
 }
 
-func takeNamedStart(o *options) nmf.Start {
+func takeNamedStart(o *options, fromJADE nmf.Start) nmf.Start {
 	named := take(o, JADEStart)
 	if named == RandomStart {
 		return nmf.RandomStart(uint64(take(o, seedOption(1))))
@@ -157,7 +184,7 @@ func takeNamedStart(o *options) nmf.Start {
 	if named == NNDSVDStart {
 		return nmf.NNDSVDStart
 	}
-	return nmf.JADEStart
+	return fromJADE
 }
 
 func refuseSeed(o *options) {

@@ -7,8 +7,8 @@ const (
 	blockWidth = 256 // the columns of a block
 
 	// Spectra often have 2ⁿ points, and rows that far apart compete for the same
-	// few cache sets. So a block of many rows reads from copies, one line further apart.
-	mostViewedRows = 32
+	// few cache sets. So a block reads its later rows from copies, one line further apart.
+	mostViewedRows = 28
 	rowStride      = blockWidth + lineWidth
 )
 
@@ -70,7 +70,7 @@ func (b *Block) Load(rows Span, m *mat.Dense) {
 // View is Load without the copy, where that is quicker. Writing to the rows may
 // therefore write to m: do so only if they are then stored there.
 func (b *Block) View(rows Span, m *mat.Dense) {
-	if b.width < blockWidth || len(b.rows) > mostViewedRows {
+	if b.width < blockWidth || rows.End() > mostViewedRows {
 		b.Load(rows, m)
 		return
 	}

@@ -97,10 +97,7 @@ func cumulants(ctx context.Context, x *mat.Dense, white whitening) (stack, error
 func fourthMoments(ctx context.Context, x *mat.Dense, white whitening) (*mat.Dense, error) {
 	sources, mixtures := white.forward.Dims()
 	_, points := x.Dims()
-	toWhite := kernel.MapOf(white.forward)
-	for k := range sources {
-		toWhite.SetOffset(k, -floats.Dot(white.forward.RawRowView(k), white.mean))
-	}
+	toWhite := white.asMap()
 	raw := kernel.Span{Len: mixtures}
 	z := raw.Next(sources)
 	products := z.Next(pair(sources, 0))

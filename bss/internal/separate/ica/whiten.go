@@ -59,6 +59,15 @@ func whiten(ctx context.Context, x *mat.Dense, sources int) (whitening, error) {
 	return w, nil
 }
 
+// asMap returns the map from x to z.
+func (w whitening) asMap() *kernel.Map {
+	toWhite := kernel.MapOf(w.forward)
+	for k := range w.forward.RawMatrix().Rows {
+		toWhite.SetOffset(k, -floats.Dot(w.forward.RawRowView(k), w.mean))
+	}
+	return toWhite
+}
+
 // rotated returns the matrices of the sources rotation·z, in the scale, sign
 // and order that [Matrices] promises.
 func (w whitening) rotated(rotation *mat.Dense) (mixing, unmixing *mat.Dense) {

@@ -34,6 +34,9 @@ func (f *factors) reviveOne(ctx context.Context) error {
 		if norm := floats.Norm(residual, 2); norm > f.thresholds[k]+noise {
 			floats.Scale(1/norm, residual)
 			f.a.SetCol(k, residual)
+			if f.bounds != nil {
+				f.bounds.project(f.a, k, k)
+			}
 		} else {
 			f.revivals[k] = mostRevivals
 		}

@@ -16,19 +16,34 @@ import (
 //	A ← max(X·Sᵀ (S·Sᵀ)⁻¹, 0), scaled to unit columns
 //	S ← max(A⁺X − σλ, 0)
 func STALS(ctx context.Context, p separate.Problem, settings Settings) (separate.Solution, error) {
-	solution, err := solve(ctx, p, settings, newSTALS(p))
-	if err == nil && drifted(p, solution.Trace) {
+	return solve(ctx, p, settings, algorithm{iterateSTALS, completeSTALS})
+}
+
+func iterateSTALS(ctx context.Context, t task) (separate.Solution, error) {
+	solution, err := alternate(ctx, t, newSTALS(t))
+	if err == nil && drifted(t, solution.Trace) {
 		solution.Warnings = append(solution.Warnings, "The fit ended much worse than it had been on the way, so the sources are "+
 			"probably mixed up. Ask for fewer sources, use STALS with a higher λ, or use PALM, whose fit only improves.")
 	}
 	return solution, err
 }
 
+// completeSTALS takes the step of S once more, on all columns.
+func completeSTALS(ctx context.Context, t task) error {
+	f, err := newFactors(ctx, t)
+	if err != nil {
+		return err
+	}
+	gramOfColumns(f.gram, f.a)
+	f.pending = newSTALS(t).stepS(f).Map
+	return f.storeS(ctx)
+}
+
 // drifted reports whether the objective ended well above its lowest value.
 // Clipping does that when λ is too low to keep the columns of A apart.
-func drifted(p separate.Problem, trace []separate.Iteration) bool {
+func drifted(t task, trace []separate.Iteration) bool {
 	const rise, negligible = 1.5, 1e-6
-	slack := negligible * sumOfSquares(p.X) / p.Noise / p.Noise // for fits that are all but exact
+	slack := negligible * sumOfSquares(t.x) / t.noise / t.noise // for fits that are all but exact
 	return slices.ContainsFunc(trace, func(then separate.Iteration) bool {
 		return trace[len(trace)-1].Objective > rise*then.Objective+slack
 	})
@@ -40,16 +55,16 @@ type stals struct {
 	update   *kernel.Map
 }
 
-func newSTALS(p separate.Problem) *stals {
-	mixtures, _ := p.X.Dims()
-	m := &stals{newEigenSolver(p.Sources), mat.NewDense(mixtures, p.Sources, nil), kernel.NewMap(p.Sources, mixtures)}
+func newSTALS(t task) alternator {
+	mixtures, sources := t.a.Dims()
+	m := &stals{newEigenSolver(sources), mat.NewDense(mixtures, sources, nil), kernel.NewMap(sources, mixtures)}
 	m.update.Floor = 0
 	return m
 }
 
 func (m *stals) updateA(f *factors) {
 	m.eigen.divide(m.solution, f.sums.XS, f.sums.SS)
-	clipNegatives(m.solution)
+	f.bounds.confine(m.solution)
 	for k := range f.thresholds {
 		// A column that would vanish keeps its direction, so that its source can return.
 		if norm := columnNorm(m.solution, k); norm > 0 {

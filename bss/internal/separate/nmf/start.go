@@ -18,17 +18,28 @@ import (
 // A Start returns new, non-negative first factors of x, with unit columns in a.
 type Start func(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dense, err error)
 
-// JADEStart takes the magnitudes of JADE's factors, strongest source first.
+// JADEStart takes the magnitudes of JADE's factors, strongest source first (Cherni et al. 2019).
 func JADEStart(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dense, err error) {
+	return jadeStart(ctx, x, sources, math.Abs)
+}
+
+// ClippedJADEStart sets the negative values of JADE's sources to zero instead
+// (Cherni et al. 2020). That suits multiplicative updates, which are slow to
+// remove the false peaks that magnitudes make of them.
+func ClippedJADEStart(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dense, err error) {
+	return jadeStart(ctx, x, sources, func(v float64) float64 { return max(v, 0) })
+}
+
+func jadeStart(ctx context.Context, x *mat.Dense, sources int, rectify func(float64) float64) (a, s *mat.Dense, err error) {
 	a, unmixing, err := ica.Matrices(ctx, x, sources)
 	if err != nil {
 		return nil, nil, err
 	}
+	a.Apply(func(_, _ int, v float64) float64 { return math.Abs(v) }, a)
 	s, err = kernel.MapOf(unmixing).Transform(ctx, x)
-	for _, data := range [][]float64{values(a), values(s)} {
-		for i, v := range data {
-			data[i] = math.Abs(v)
-		}
+	data := values(s)
+	for i, v := range data {
+		data[i] = rectify(v)
 	}
 	return a, s, err
 }

@@ -1,0 +1,26 @@
+//go:build !purego
+
+package kernel
+
+var (
+	absRow     = fastest(absAVX2, absGo)
+	shrinkRow  = fastest(shrinkAVX2, shrinkGo)
+	descendRow = fastest(descendAVX2, descendGo)
+	weighRow   = fastest(weighAVX2, weighGo)
+	rescaleRow = fastest(rescaleAVX2, rescaleGo)
+	logRow     = fastest(logAVX2, logGo)
+)
+
+func fastest[F any](avx2, plain F) F {
+	if useAVX2 {
+		return avx2
+	}
+	return plain
+}
+
+func absAVX2(out, in *row, width int)
+func shrinkAVX2(values *row, threshold float64, width int)
+func descendAVX2(out, s, direction, curvature *row, lift, threshold, floor float64, width int)
+func weighAVX2(p, q, x *row, width int)
+func rescaleAVX2(out, s, above, below *row, floor float64, width int)
+func logAVX2(out, in *row, width int)

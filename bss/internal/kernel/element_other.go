@@ -1,0 +1,12 @@
+//go:build !amd64 || purego
+
+package kernel
+
+var (
+	absRow     = absGo
+	shrinkRow  = shrinkGo
+	descendRow = descendGo
+	weighRow   = weighGo
+	rescaleRow = rescaleGo
+	logRow     = logGo
+)

@@ -1,0 +1,37 @@
+package bss_test
+
+import (
+	"testing"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/data"
+)
+
+// BenchmarkPapers gives the figures of docs/methods.md: each method with its
+// defaults, to its stopping rule, on simulated mixtures of the papers' terpenes.
+func BenchmarkPapers(b *testing.B) {
+	for _, set := range []struct {
+		name     string
+		simulate func() (*bss.Dataset, bss.Truth)
+	}{{"proton", data.Terpenes}, {"hsqc", fullSizeHSQC}} {
+		b.Run(set.name, func(b *testing.B) {
+			mixtures, truth := set.simulate()
+			for _, method := range nmfFamily {
+				b.Run(method.String(), func(b *testing.B) {
+					var result *bss.Result
+					for b.Loop() {
+						result = mixtures.Unmix(method, bss.Sources(4))
+					}
+					score := result.Evaluate(truth)
+					if score.Err() != nil || result.Stop() != bss.Converged {
+						b.Fatal(score.Err(), result)
+					}
+					b.ReportMetric(float64(result.Iterations()), "iterations")
+					b.ReportMetric(score.Amari(), "Amari")
+					b.ReportMetric(score.SIR(), "dB-SIR")
+					b.ReportMetric(score.SDR(), "dB-SDR")
+				})
+			}
+		})
+	}
+}
