@@ -54,8 +54,8 @@ const (
 // The default limits and tolerances. PALS is at its best when its objective stops
 // falling fast, and the objective of β-NMF falls slowly long after S has settled.
 var (
-	nmfControl  = separate.Control{MaxIterations: 20000, Tolerance: 1e-8}
-	palsControl = separate.Control{MaxIterations: 20000, Tolerance: 1e-3}
+	nmfControl  = separate.Control{MaxIterations: 50000, Tolerance: 1e-8}
+	palsControl = separate.Control{MaxIterations: 50000, Tolerance: 1e-3}
 	betaControl = separate.Control{MaxIterations: 15000, Tolerance: 1e-6, Rule: separate.IterateChange}
 )
 

@@ -35,3 +35,10 @@ func BenchmarkPapers(b *testing.B) {
 		})
 	}
 }
+
+// fullSizeHSQC has the papers' 5 × 1024 × 2048 points.
+func fullSizeHSQC() (*bss.Dataset, bss.Truth) {
+	e := data.TerpeneExperiment()
+	e.Axis, e.LineWidth, e.SNR = bss.PPMAxis(8, 0, 2048), 9, 10000
+	return e.SimulateHSQC(bss.PPMAxis(160, 0, 1024))
+}

@@ -3,6 +3,7 @@ package nmf
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -44,7 +45,7 @@ func (b Basis) solve(ctx context.Context, p separate.Problem, settings Settings,
 		return solution, fmt.Errorf("spectra of this size have no wavelet level %d; ask for at most %d, or leave the option out", b.Levels, transform.Depth())
 	}
 	t.x, t.signed = mat.DenseCopyOf(p.X), true
-	levels := b.analyse(ctx, transform, t.x, t.noise)
+	levels := b.analyse(ctx, transform, t.x, len(p.Shape), t.noise)
 	for level := range levels {
 		eachRow(ctx, t.s, level, transform.Split)
 	}
@@ -61,11 +62,12 @@ func (b Basis) solve(ctx context.Context, p separate.Problem, settings Settings,
 	return solution, ctx.Err()
 }
 
-// analyse replaces x by its coefficients, and returns their levels. Left to
-// choose, it adds a level only if that lowers the ℓ1 norm by a tenth: wavelets
-// wider than the peaks make the sources overlap, which biases A.
-func (b Basis) analyse(ctx context.Context, transform wavelet.Transform, x *mat.Dense, noise float64) (levels int) {
-	const worthwhile = 0.9
+// analyse replaces x by its coefficients, and returns their levels. While the lines
+// are wider than the wavelets, a level divides the ℓ1 norm by √2 for each axis.
+// Left to choose, it adds a level only if that gains half as much: wider wavelets
+// make the sources overlap, which biases A.
+func (b Basis) analyse(ctx context.Context, transform wavelet.Transform, x *mat.Dense, axes int, noise float64) (levels int) {
+	worthwhile := math.Exp2(-float64(axes) / 4)
 	for ; levels < max(b.Levels, 1); levels++ {
 		eachRow(ctx, x, levels, transform.Split)
 	}
