@@ -1,0 +1,170 @@
+package bss
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Comparison is several separations of the same mixtures, side by side. One that
+// failed keeps its row, and says why. The Comparison fails only if they all do.
+type Comparison struct {
+	grid Grid // empty after Compare
+	runs []comparedRun
+	err  error
+}
+
+type comparedRun struct {
+	method     Method
+	value      float64 // on the grid
+	result     *Result
+	evaluation *Evaluation // nil until there is a truth
+}
+
+// Compare separates the mixtures by each [Method] among the options. Every other
+// option goes to those of the methods that read it, and at least one must.
+func (d *Dataset) Compare(given ...Option) *Comparison {
+	return d.compare("Compare", Grid{}, given)
+}
+
+// Sweep separates the mixtures at each value of a grid, by each [Method] among
+// the options. The other options are shared out as by [Dataset.Compare].
+func (d *Dataset) Sweep(grid Grid, given ...Option) *Comparison {
+	if d.Err() == nil && len(grid.values) == 0 {
+		return &Comparison{err: errors.New("Sweep: the grid is empty; give one such as bss.LambdaGrid(1, 10, 100)")}
+	}
+	return d.compare("Sweep", grid, given)
+}
+
+// Grid is the values of one setting, for [Dataset.Sweep].
+type Grid struct {
+	heading string
+	values  []float64
+	option  func(float64) Option
+}
+
+// LambdaGrid is a grid of values for [Lambda].
+func LambdaGrid(values ...float64) Grid {
+	return Grid{"λ (σ)", slices.Clone(values), func(v float64) Option { return Lambda(v) }}
+}
+
+// DispersionGrid is a grid of values for [Dispersion].
+func DispersionGrid(values ...float64) Grid {
+	return Grid{"dispersion", slices.Clone(values), Dispersion}
+}
+
+// SharpeningGrid is a grid of values for [SharpeningWeight].
+func SharpeningGrid(values ...float64) Grid {
+	return Grid{"sharpening weight", slices.Clone(values), SharpeningWeight}
+}
+
+func (d *Dataset) compare(caller string, grid Grid, given []Option) *Comparison {
+	if err := d.Err(); err != nil {
+		return &Comparison{err: err}
+	}
+	runs, calls, err := planRuns(grid, given)
+	if err != nil {
+		return &Comparison{err: fmt.Errorf("%s: %w", caller, err)}
+	}
+	measured := *d
+	measured.noise = d.Noise()
+	ctx, hasContext := remove[contextOption](&options{left: slices.Clone(given)})
+	for i, call := range calls {
+		if runs[i].result = measured.Unmix(call...); hasContext && ctx.ctx.Err() != nil {
+			return &Comparison{err: fmt.Errorf("%s: stopped in run %d of %d: %w", caller, i+1, len(runs), ctx.ctx.Err())}
+		}
+	}
+	if !slices.ContainsFunc(runs, func(run comparedRun) bool { return run.result.Err() == nil }) {
+		return &Comparison{err: fmt.Errorf("%s: every run failed, the first with: %w", caller, runs[0].result.Err())}
+	}
+	return &Comparison{grid: grid, runs: runs}
+}
+
+// planRuns returns the runs with the options of each, before any has cost time.
+func planRuns(grid Grid, given []Option) (runs []comparedRun, calls [][]Option, err error) {
+	if err := validateAll(given); err != nil {
+		return nil, nil, err
+	}
+	var methods []Method
+	var shared []Option
+	for _, option := range given {
+		if m, ok := option.(Method); !ok {
+			shared = append(shared, option)
+		} else if !slices.Contains(methods, m) {
+			methods = append(methods, m)
+		}
+	}
+	if len(methods) == 0 {
+		choice := Methods()
+		if grid.option != nil {
+			choice = methodsReading(grid.option(grid.values[0]))
+		}
+		return nil, nil, fmt.Errorf("no method is given; add one or more of %s", joinMethods(choice))
+	}
+	for _, option := range shared {
+		if !slices.ContainsFunc(methods, func(m Method) bool { return m.reads(option, shared) }) {
+			return nil, nil, fmt.Errorf("%s would have no effect on %s; remove it, or see %s", option, joinMethods(methods), joinMethods(methodsReading(option)))
+		}
+	}
+	for _, m := range methods {
+		own := append(slices.DeleteFunc(slices.Clone(shared), func(option Option) bool { return !m.reads(option, shared) }), m)
+		if grid.option == nil {
+			runs, calls = append(runs, comparedRun{method: m}), append(calls, own)
+		}
+		for _, value := range grid.values {
+			call := append(slices.Clip(own), grid.option(value))
+			if _, err := newPlan(call); err != nil {
+				return nil, nil, err
+			}
+			runs, calls = append(runs, comparedRun{method: m, value: value}), append(calls, call)
+		}
+	}
+	return runs, calls, nil
+}
+
+// reads reports whether one of the given options has an effect on the method.
+func (m Method) reads(option Option, given []Option) bool {
+	switch option.(type) {
+	case sourcesOption, contextOption, progressOption:
+		return true
+	}
+	o := options{left: slices.Clone(given)}
+	m.configure(&o)
+	return !slices.ContainsFunc(o.left, func(left Option) bool { return left.String() == option.String() })
+}
+
+// Evaluate scores every run against the truth, which adds the scores to the
+// table and the figure.
+func (c *Comparison) Evaluate(truth Truth) *Comparison {
+	if err := c.Err(); err != nil {
+		return &Comparison{err: err}
+	}
+	next := &Comparison{grid: c.grid, runs: slices.Clone(c.runs)}
+	for i, run := range next.runs {
+		next.runs[i].evaluation = run.result.Evaluate(truth)
+		if err := next.runs[i].evaluation.Err(); err != nil && run.result.Err() == nil {
+			return &Comparison{err: err}
+		}
+	}
+	return next
+}
+
+// Err returns the first error of the chain that made the comparison.
+func (c *Comparison) Err() error {
+	if c == nil || (c.err == nil && c.runs == nil) {
+		return errors.New("the comparison is empty; make one with Compare or Sweep")
+	}
+	return c.err
+}
+
+// Results returns the result of each row of the table, failed ones included.
+func (c *Comparison) Results() []*Result {
+	if c.Err() != nil {
+		return nil
+	}
+	results := make([]*Result, len(c.runs))
+	for i, run := range c.runs {
+		results[i] = run.result
+	}
+	return results
+}

@@ -1,0 +1,225 @@
+package bss
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/figure"
+)
+
+// A criterion is one numeric column of a comparison. A run that lacks it has NaN.
+type criterion struct {
+	heading string
+	values  []float64
+}
+
+func (c criterion) isAbsent() bool { return len(withoutNaN(c.values)) == 0 }
+
+func withoutNaN(all []float64) []float64 { return slices.DeleteFunc(slices.Clone(all), math.IsNaN) }
+
+func (c *Comparison) criterion(heading string, of func(comparedRun) (value float64, known bool)) criterion {
+	column := criterion{heading, slices.Repeat([]float64{math.NaN()}, len(c.runs))}
+	for i, run := range c.runs {
+		if run.result.Err() != nil {
+			continue
+		}
+		if value, known := of(run); known {
+			column.values[i] = value
+		}
+	}
+	return column
+}
+
+// blindCriteria need no truth.
+func (c *Comparison) blindCriteria() (sources, residual, likeness criterion) {
+	return c.criterion("sources", func(r comparedRun) (float64, bool) { return float64(r.result.sources.Len()), true }),
+		c.criterion("residual (σ)", func(r comparedRun) (float64, bool) { return r.result.residualInNoise(), true }),
+		c.criterion("likeness of sources", func(r comparedRun) (float64, bool) {
+			return r.result.greatestLikeness(), r.result.sources.Len() > 1
+		})
+}
+
+// scores are those that the truth allows for some run, the most telling first.
+func (c *Comparison) scores() []criterion {
+	score := func(heading string, of func(*Evaluation) float64, known func(*Evaluation) bool) criterion {
+		return c.criterion(heading, func(r comparedRun) (float64, bool) { return of(r.evaluation), known(r.evaluation) })
+	}
+	hasRatios := func(e *Evaluation) bool { return e.hasSpectra() && e.foundAll() }
+	return slices.DeleteFunc([]criterion{
+		score("Amari", (*Evaluation).Amari, (*Evaluation).hasIndices),
+		score("Comon", (*Evaluation).Comon, (*Evaluation).hasIndices),
+		score("SIR (dB)", (*Evaluation).SIR, func(e *Evaluation) bool { return hasRatios(e) && e.hasSIR() }),
+		score("SDR (dB)", (*Evaluation).SDR, hasRatios),
+		score("concentration error (%)", (*Evaluation).ConcentrationError, (*Evaluation).hasErrors),
+		score("correlation", (*Evaluation).Correlation, (*Evaluation).hasSpectra),
+		score("SAR (dB)", (*Evaluation).SAR, hasRatios),
+	}, criterion.isAbsent)
+}
+
+// residualInNoise returns the root mean square of X less the model, over σ.
+func (r *Result) residualInNoise() float64 {
+	residual := r.residual
+	if residual == nil {
+		var misfit mat.Dense
+		misfit.Mul(r.amounts, r.sources.Matrix())
+		misfit.Sub(&misfit, r.mixtures.set.Matrix())
+		residual = values(&misfit)
+	}
+	return floats.Norm(residual, 2) / math.Sqrt(float64(len(residual))) / r.mixtures.Noise()
+}
+
+// greatestLikeness returns the largest cosine between two sources.
+func (r *Result) greatestLikeness() float64 {
+	var greatest float64
+	for k := range r.sources.Len() {
+		for j := range k {
+			u, v := r.sources.Row(k), r.sources.Row(j)
+			if lengths := floats.Norm(u, 2) * floats.Norm(v, 2); lengths > 0 {
+				greatest = max(greatest, math.Abs(floats.Dot(u, v))/lengths)
+			}
+		}
+	}
+	return greatest
+}
+
+// Table returns a row for each run. Without a truth it has the number of sources
+// and iterations, the root mean square residual in multiples of σ, and the
+// likeness: the largest cosine between two sources, which rises as they leak
+// into each other. [Comparison.Evaluate] adds the scores. A figure that a run
+// lacks is NaN, and the last column says why.
+func (c *Comparison) Table() *Table {
+	if err := c.Err(); err != nil {
+		return failedTable(err)
+	}
+	n := len(c.runs)
+	methods, remarks, settings, counts, iterations := make([]string, n), make([]string, n), make([]float64, n), make([]int, n), make([]int, n)
+	for i, run := range c.runs {
+		methods[i], remarks[i], settings[i] = run.method.String(), run.remark(), run.value
+		counts[i], iterations[i] = run.result.Sources().Len(), run.result.Iterations()
+	}
+	title, columns := "Comparison of methods", []Column{TextColumn("method", methods...)}
+	if c.grid.option != nil {
+		title, columns = "Sweep of "+c.grid.heading, append(columns, FloatColumn(c.grid.heading, settings...))
+	}
+	columns = append(columns, IntColumn("sources", counts...), IntColumn("iterations", iterations...))
+	_, residual, likeness := c.blindCriteria()
+	for _, column := range slices.DeleteFunc(append(c.scores(), residual, likeness), criterion.isAbsent) {
+		columns = append(columns, FloatColumn(column.heading, column.values...))
+	}
+	return NewTable(title, append(columns, TextColumn("remark", remarks...))...)
+}
+
+func (run comparedRun) remark() string {
+	r := run.result
+	if err := r.Err(); err != nil {
+		return "failed: " + strings.TrimPrefix(err.Error(), fmt.Sprintf("Unmix(%s): ", run.method))
+	}
+	var remarks []string
+	if r.method != run.method {
+		remarks = append(remarks, "chose "+r.method.String())
+	}
+	if run.evaluation != nil && !run.evaluation.foundAll() {
+		remarks = append(remarks, "missed a compound")
+	}
+	if r.Stop() == IterationLimit {
+		remarks = append(remarks, string(IterationLimit))
+	} else if len(r.warnings) > 0 {
+		remarks = append(remarks, count(len(r.warnings), "warning", "warnings"))
+	}
+	return strings.Join(remarks, "; ")
+}
+
+// String counts the runs, and says which failed and why.
+func (c *Comparison) String() string {
+	if err := c.Err(); err != nil {
+		return "error: " + err.Error()
+	}
+	lines := []string{count(len(c.methods()), "method", "methods")}
+	if c.grid.option != nil {
+		lines[0] += fmt.Sprintf(" at %s of %s", count(len(c.grid.values), "value", "values"), c.grid.heading)
+	}
+	if c.runs[0].evaluation != nil {
+		lines[0] += ", scored against the truth"
+	}
+	for _, run := range c.runs {
+		label := run.method.String()
+		if c.grid.option != nil {
+			label += " with " + c.grid.option(run.value).String()
+		}
+		if run.result.Err() != nil {
+			lines = append(lines, "warning: "+label+" "+run.remark())
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (c *Comparison) methods() []string {
+	var names []string
+	for _, run := range c.runs {
+		names = append(names, run.method.String())
+	}
+	return slices.Compact(names)
+}
+
+// Plot draws the four most telling scores or, without a truth, the residual, the
+// likeness and the number of sources: against the method, or along the grid.
+func (c *Comparison) Plot() *Figure {
+	if err := c.Err(); err != nil {
+		return failedFigure(err)
+	}
+	sources, residual, likeness := c.blindCriteria()
+	shown := slices.DeleteFunc(append(c.scores(), residual, likeness), criterion.isAbsent)
+	if counts := withoutNaN(sources.values); slices.Min(counts) < slices.Max(counts) {
+		shown = slices.Insert(shown, min(len(shown), 3), sources)
+	}
+	sheet := figure.Sheet{Columns: 2}
+	for _, column := range shown[:min(len(shown), 4)] {
+		chart := figure.Chart{Y: figure.Axis{Label: column.heading, Whole: column.heading == sources.heading}}
+		chart.Y.Log = spansDecades(column.values) && !strings.HasSuffix(column.heading, "(dB)")
+		if c.grid.option == nil {
+			c.drawByMethod(&chart, column)
+		} else {
+			c.drawAlongGrid(&chart, column)
+		}
+		sheet.Panels = append(sheet.Panels, chart)
+	}
+	return newFigure("Plot", sheet)
+}
+
+func (c *Comparison) drawByMethod(chart *figure.Chart, column criterion) {
+	chart.X.Names = c.methods()
+	for i, run := range c.runs {
+		if run.result.Err() != nil {
+			chart.X.Names[i] += " (failed)"
+		}
+		chart.Series = append(chart.Series, figure.Series{X: []float64{float64(i)}, Y: column.values[i : i+1], Mark: figure.Points})
+	}
+}
+
+func (c *Comparison) drawAlongGrid(chart *figure.Chart, column criterion) {
+	chart.X = figure.Axis{Label: c.grid.heading, Log: spansDecades(c.grid.values)}
+	order := make([]int, len(c.grid.values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.grid.values[i], c.grid.values[j]) })
+	for m, name := range c.methods() {
+		series := figure.Series{Name: name, Mark: figure.LineAndPoints}
+		for _, i := range order {
+			series.X, series.Y = append(series.X, c.grid.values[i]), append(series.Y, column.values[m*len(order)+i])
+		}
+		chart.Series = append(chart.Series, series)
+	}
+}
+
+// spansDecades reports whether the known values call for a logarithmic axis.
+func spansDecades(all []float64) bool {
+	known := withoutNaN(all)
+	return slices.Min(known) > 0 && slices.Max(known) > 30*slices.Min(known)
+}
