@@ -38,7 +38,7 @@ func Open(paths ...string) *Dataset { return Reader{}.Open(paths...) }
 
 // reading is what one input gave.
 type reading struct {
-	path string // as the user wrote it
+	path string // as the user wrote it, and then that within a zip
 	from *source.Source
 	set  *spectrum.Set
 }
@@ -57,8 +57,9 @@ func (r Reader) open(patterns []string) (d *Dataset, err error) {
 		return nil, err
 	}
 	if len(paths) == 1 && isSavedFile(paths[0]) {
-		d = LoadDataset(paths[0])
-		return d, d.Err()
+		if d = LoadDataset(paths[0]); d.Err() == nil { // of a saved result, the reader below gives the sources
+			return d, nil
+		}
 	}
 	quoted := make([]string, len(patterns))
 	for i, pattern := range patterns {
@@ -182,7 +183,7 @@ func (e *axesDiffer) Error() string {
 	odd, usual := e.odd.set.Direct(), first.set.Direct()
 	switch {
 	case len(e.odd.set.Axes) != len(first.set.Axes) || odd.Unit != usual.Unit:
-		wayOut = "open data of one kind at a time"
+		wayOut = "open data of one kind at a time, choosing within a zip by the Select of a bss.Reader"
 	case odd.Unit == spectrum.Second:
 		wayOut = "open FIDs that were acquired alike, or their processed spectra"
 		if these == those && windowsDiffer(usual, odd) {

@@ -23,3 +23,13 @@ func TestConvert(t *testing.T) {
 		}
 	}
 }
+
+func TestConvertPassesOnTheReadersSettings(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putFile(t, "m.txt", "\t4\t3\n2\t1,500\t6\n1\t7\t8\n")
+	wantStatus(t, "convert m.txt out.csv", 1, "Decimal")
+	wantStatus(t, "convert --decimal , --rows m.txt out.csv", 0, "2 spectra")
+	if got, want := contentsOf(t, ".")["out.csv"], "ppm,2,1\n4,1.5,7\n3,6,8\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

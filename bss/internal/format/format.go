@@ -17,13 +17,22 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/format/bruker"
 	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
+	"github.com/nmrbss/nmrbss/bss/internal/format/jcamp"
+	"github.com/nmrbss/nmrbss/bss/internal/format/jeol"
+	"github.com/nmrbss/nmrbss/bss/internal/format/matlab"
+	"github.com/nmrbss/nmrbss/bss/internal/format/nmrpipe"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/format/spinsolve"
+	"github.com/nmrbss/nmrbss/bss/internal/format/topspin"
+	"github.com/nmrbss/nmrbss/bss/internal/format/varian"
+	"github.com/nmrbss/nmrbss/bss/internal/format/xlsx"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 type format struct {
 	name      string
+	hasParts  bool // that Select chooses from
 	recognise func(*source.Source) bool
 	spectra   func(*source.Source) (*spectrum.Set, error) // nil if it is only recognised
 	cells     func(*source.Source) (*grid.Grid, error)    // nil if it holds no tables
@@ -35,16 +44,17 @@ func formats() []format {
 		{name: "Bruker", recognise: bruker.Recognise, spectra: bruker.Read},
 		{name: "NumPy .npy", recognise: npy.Recognise, spectra: npy.Read},
 		{name: archive.Extension, recognise: archive.Recognise, spectra: archive.ReadSpectra},
+		{name: ".xlsx", hasParts: true, recognise: xlsx.Recognise, spectra: worksheetSpectra, cells: worksheet},
 		{name: zipName, recognise: isZip},
-		{name: "JCAMP-DX", recognise: textStarts("##TITLE")},
-		{name: "TopSpin totxt", recognise: textStarts("# FILE CREATED =")},
+		{name: "Varian", recognise: varian.Recognise, spectra: varian.Read},
+		{name: "JEOL", recognise: jeol.Recognise, spectra: jeol.Read},
+		{name: "Spinsolve", recognise: spinsolve.Recognise, spectra: spinsolve.Read},
+		{name: "NMRPipe", recognise: nmrpipe.Recognise, spectra: nmrpipe.Read},
+		{name: "MATLAB", hasParts: true, recognise: matlab.Recognise, spectra: matlab.Read},
+		{name: "JCAMP-DX", hasParts: true, recognise: jcamp.Recognise, spectra: jcamp.Read},
+		{name: "TopSpin totxt", recognise: topspin.RecogniseTotxt, spectra: topspin.ReadTotxt},
+		{name: "TopSpin convbin2asc", recognise: topspin.RecogniseConvbin, spectra: topspin.ReadConvbin},
 		{name: "CSV or TSV", recognise: delimited.Recognise, spectra: delimited.Read, cells: delimited.Grid},
-	}
-}
-
-func textStarts(upper string) func(*source.Source) bool {
-	return func(s *source.Source) bool {
-		return strings.HasPrefix(strings.ToUpper(strings.TrimSpace(s.HeadText())), upper)
 	}
 }
 
@@ -62,8 +72,11 @@ func Spectra(s *source.Source) (*spectrum.Set, error) {
 	f := recognise(s)
 	if f.spectra != nil {
 		set, err := f.spectra(s)
+		if err == nil {
+			warnOfIdleOptions(s, f, set)
+		}
 		if err == nil && set.Len() > set.Points() {
-			s.Warn("It was read as %d spectra of only %s. Transpose it if that is wrong.", set.Len(), set.DescribeAxes())
+			s.Warn("It was read as %d spectra of only %s. If that is wrong, open it with bss.Reader{Columns: true} or {Rows: true}.", set.Len(), set.DescribeAxes())
 		}
 		return set, err
 	}
@@ -72,18 +85,47 @@ func Spectra(s *source.Source) (*spectrum.Set, error) {
 	}
 	var readable []string
 	for _, f := range formats() {
-		if f.spectra != nil {
+		if f.spectra != nil || f.name == zipName {
 			readable = append(readable, f.name)
 		}
 	}
 	return nil, fmt.Errorf("its format (%s) cannot be read; give one of these: %s", f.name, strings.Join(readable, ", "))
 }
 
+func warnOfIdleOptions(s *source.Source, f format, set *spectrum.Set) {
+	if s.Raw && set.Direct().Unit != spectrum.Second {
+		s.Warn("Raw is set, but it holds no FID, and was read as it is.")
+	}
+	if s.Select != "" && !f.hasParts {
+		s.Warn("Select is set, but its format (%s) has no parts to choose from.", f.name)
+	}
+}
+
+func worksheet(s *source.Source) (*grid.Grid, error) {
+	if s.Select != "" {
+		return xlsx.NamedGrid(s, s.Select)
+	}
+	cells, err := xlsx.Grid(s)
+	if n := len(s.Warnings); n > 0 {
+		s.Warnings[n-1] += " The Select of a bss.Reader picks a sheet by its name."
+	}
+	return cells, err
+}
+
+func worksheetSpectra(s *source.Source) (*spectrum.Set, error) {
+	cells, err := worksheet(s)
+	if err != nil {
+		return nil, err
+	}
+	cells.InRows, cells.InColumns = s.Rows, s.Columns
+	return cells.Spectra(s.Warn)
+}
+
 // Table reads the columns of a table.
 func Table(s *source.Source) ([]grid.Column, error) {
 	f := recognise(s)
 	if f.cells == nil {
-		return nil, fmt.Errorf("a table cannot be read from its format (%s); save it as CSV", f.name)
+		return nil, fmt.Errorf("a table cannot be read from its format (%s); save it as CSV or .xlsx", f.name)
 	}
 	cells, err := f.cells(s)
 	if err != nil {
@@ -96,7 +138,7 @@ func Table(s *source.Source) ([]grid.Column, error) {
 	for _, column := range columns {
 		for _, text := range append([]string{column.Name}, column.Texts...) {
 			if garbled.MatchString(text) {
-				return nil, fmt.Errorf("%.40q is in an unknown code page; save the table as CSV UTF-8", text)
+				return nil, fmt.Errorf("%.40q is in an unknown code page; save the table as CSV UTF-8, or name the code page as in bss.Reader{Encoding: \"windows-1251\"}", text)
 			}
 		}
 	}

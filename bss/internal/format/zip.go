@@ -47,6 +47,9 @@ func Each(s *source.Source, use func(member *source.Source, inner string) error)
 		if err := use(member, inner); err != nil {
 			return fmt.Errorf("%s: %w", inner, err)
 		}
+		if member.Label == inner && !member.IsDir {
+			member.Label = strings.TrimSuffix(inner, path.Ext(inner))
+		}
 		member.Path, member.Label = path.Join(s.Path, inner), path.Join(strings.TrimSuffix(s.Path, path.Ext(s.Path)), member.Label)
 	}
 	return nil
@@ -73,9 +76,10 @@ func openZip(file fs.File) (*zipFS, error) {
 		return nil, fmt.Errorf("%d entries are over the limit of %d; unpack the zip first", len(archive.File), source.MaxEntries)
 	}
 	var total uint64
+	room := uint64(source.Room(info.Size()))
 	for _, entry := range archive.File {
-		if total += min(entry.UncompressedSize64, source.MaxExpanded+1); total > source.MaxExpanded {
-			return nil, fmt.Errorf("it unpacks to more than the limit of %d bytes; unpack it and open a part", uint64(source.MaxExpanded))
+		if total += min(entry.UncompressedSize64, room+1); total > room {
+			return nil, fmt.Errorf("it unpacks to more than %d bytes, the limit for a zip of its size; unpack it first", room)
 		}
 		if entry.Flags&1 != 0 {
 			return nil, fmt.Errorf("%q in it is encrypted; unpack the zip first", entry.Name)
@@ -115,7 +119,10 @@ func (z *zipFS) members(options source.Options) ([]*source.Source, error) {
 		if err != nil {
 			return fmt.Errorf("%w; unpack the zip first", err)
 		}
-		passOver := map[bool]error{true: fs.SkipDir}[entry.IsDir()]
+		var passOver error
+		if entry.IsDir() {
+			passOver = fs.SkipDir
+		}
 		if base := path.Base(name); name != "." && (base[0] == '.' || base == "__MACOSX") {
 			return passOver
 		}

@@ -57,10 +57,7 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 }
 
 func readRaw(s *source.Source) (*spectrum.Set, error) {
-	experiment, names := s.Path, []string{"ser", "fid"}
-	if !s.IsDir {
-		experiment = path.Dir(s.Path)
-	}
+	experiment, names := s.Folder(), []string{"ser", "fid"}
 	if isRaw(s) {
 		names = []string{path.Base(s.Path)}
 	}

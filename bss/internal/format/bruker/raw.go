@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
@@ -100,8 +99,6 @@ func (r raw) indirectDimensions(acqus *parameters) (shape []int, isSeries bool, 
 	return shape, isSeries, nil
 }
 
-var correlationProgram = regexp.MustCompile(`(?i)cosy|hmbc|hmqc|hsqc|jres|oesy|mlev|dipsi|tocsy|inad|qf`)
-
 // evolves reports whether an indirect dimension is a time to be Fourier
 // transformed. FnMODE alone cannot tell, as magnitude spectra and series are both QF.
 func (r raw) evolves(acqus, indirect *parameters) bool {
@@ -109,7 +106,7 @@ func (r raw) evolves(acqus, indirect *parameters) bool {
 		slices.ContainsFunc(lists, func(l list) bool { return r.Has(path.Join(r.experiment, l.file)) }) {
 		return false
 	}
-	return indirect.Int("FnMODE") > 1 || correlationProgram.MatchString(acqus.Text("PULPROG"))
+	return indirect.Int("FnMODE") > 1 || parameter.IsCorrelation(acqus.Text("PULPROG"))
 }
 
 // readRows reads rows of td interleaved real and imaginary parts. Each starts on a block of 1024 bytes.

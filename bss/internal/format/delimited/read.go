@@ -35,7 +35,7 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		return strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII })
 	}
 	if i := slices.IndexFunc(set.Names(), beyondASCII); i >= 0 && s.GuessedEncoding {
-		s.Warn("It is not UTF-8, and was read as Windows-1252. If the name %q is wrong, save it as UTF-8.", set.Records[i].Name)
+		s.Warn("It is not UTF-8, and was read as Windows-1252. If the name %q is wrong, save it as UTF-8 or set the Encoding of a bss.Reader.", set.Records[i].Name)
 	}
 	return set, nil
 }
@@ -56,7 +56,11 @@ func Grid(s *source.Source) (*grid.Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	return grid.New(rows, separator)
+	cells, err := grid.NewWithMark(rows, separator, s.Decimal)
+	if err == nil {
+		cells.InRows, cells.InColumns = s.Rows, s.Columns
+	}
+	return cells, err
 }
 
 var (

@@ -20,11 +20,19 @@ type Grid struct {
 	rows  []Row
 	width int // of most rows
 	notation
+
+	// InRows and InColumns say which holds a spectrum. With neither, Spectra works it out.
+	InRows, InColumns bool
+
+	factors int // the columns of a bucket table between the names and the buckets
 }
 
 // New tidies the rows, which it takes over, and works out how their numbers are
 // written. The separator that stood between the cells, if any, is a hint to that.
-func New(rows []Row, separator byte) (*Grid, error) {
+func New(rows []Row, separator byte) (*Grid, error) { return NewWithMark(rows, separator, 0) }
+
+// NewWithMark is New for a decimal mark that is known, unless it is 0.
+func NewWithMark(rows []Row, separator byte, mark rune) (*Grid, error) {
 	margin := -1
 	for i := range rows {
 		rows[i].Cells = Trim(rows[i].Cells)
@@ -40,6 +48,10 @@ func New(rows []Row, separator byte) (*Grid, error) {
 		g.rows[i].Cells = g.rows[i].Cells[margin:]
 	}
 	g.width = commonWidth(g.rows)
+	if mark != 0 {
+		g.decimalComma = mark == ','
+		return g, nil
+	}
 	var err error
 	g.notation, err = findNotation(g.rows, separator)
 	return g, err

@@ -91,7 +91,7 @@ func findNotation(rows []Row, separator byte) (notation, error) {
 		}
 	}
 	if lead == 0 && doubtful != "" {
-		return point, fmt.Errorf("line %d: the mark in %q could be a decimal mark or separate thousands; save the numbers without thousands separators, or with one more decimal",
+		return point, fmt.Errorf("line %d: the mark in %q could be a decimal mark or separate thousands; open it with bss.Reader{Decimal: ','} or {Decimal: '.'}",
 			doubtfulLine, doubtful)
 	}
 	return notation{lead > 0 || (lead == 0 && separator == ';')}, nil

@@ -17,9 +17,13 @@ type Warn func(format string, arguments ...any)
 // Spectra reads the grid as spectra, one in each column or one in each row.
 // Those that it gives no name have none.
 func (g *Grid) Spectra(warn Warn) (*spectrum.Set, error) {
+	g.nameBuckets()
 	b, err := g.findBlock(warn)
 	if err != nil {
 		return nil, err
+	}
+	if b.isPlane() {
+		return b.plane(warn)
 	}
 	inRows, err := b.runsAlongRows()
 	if err != nil {
@@ -41,6 +45,9 @@ func (g *Grid) Spectra(warn Warn) (*spectrum.Set, error) {
 
 // runsAlongRows decides the orientation.
 func (b *block) runsAlongRows() (bool, error) {
+	if b.InRows || b.InColumns {
+		return b.InRows, nil
+	}
 	if b.named {
 		return true, nil
 	}
@@ -62,7 +69,7 @@ func (b *block) runsAlongRows() (bool, error) {
 	case len(down) >= clearly*len(across):
 		return false, nil
 	}
-	return false, fmt.Errorf(`line %d and the first column could both be the axis; write "ppm" in the first cell if each column is a spectrum, or "sample" if each row is`, b.header.Line)
+	return false, fmt.Errorf(`line %d and the first column could both be the axis; write "ppm" in the first cell if each column is a spectrum, or "sample" if each row is, or open it with bss.Reader{Columns: true} or {Rows: true}`, b.header.Line)
 }
 
 // values parses the body. Cell j of row i goes to i·rowStride + (j−from)·columnStride.
@@ -177,11 +184,11 @@ func (b *block) columnAxes(columns [][]float64, warn Warn) ([]spectrum.Axis, int
 }
 
 // rowSpectra reads a spectrum from each row. Columns of text that describe the
-// samples may stand between their names and their points.
+// samples may stand between their names and their points: the first is their class.
 func (b *block) rowSpectra(warn Warn) (*spectrum.Set, error) {
 	top, rows, from := b.header, b.body, 0
 	if b.named || top.Cells != nil {
-		from = 1
+		from = min(1+b.factors, b.width)
 	} else if positions, _ := b.numbers(rows[0].Cells); len(rows) > 1 && looksLikeAxis(positions) {
 		top, rows = rows[0], rows[1:]
 	}
@@ -203,8 +210,11 @@ func (b *block) rowSpectra(warn Warn) (*spectrum.Set, error) {
 			return nil, err
 		}
 	}
-	if from > 1 {
-		warn("The columns %q were left out, as they hold no numbers.", top.Cells[1:min(from, 9)])
+	if from > 2 {
+		warn("Column %q gives the classes, and the columns %q were left out, as they hold no points.", top.Cells[1], top.Cells[2:min(from, 9)])
+	}
+	for i := 0; from > 1 && i < len(rows); i++ {
+		set.Records[i].Class = strings.Clone(unescape(rows[i].Cells[1]))
 	}
 	for i := 0; from > 0 && i < len(rows); i++ {
 		set.Records[i].Name = strings.Clone(unescape(rows[i].Cells[0]))

@@ -17,6 +17,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/matrix"
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -27,7 +28,7 @@ const magic = "\x93NUMPY"
 // Recognise reports whether the source is a .npy file.
 func Recognise(s *source.Source) bool { return bytes.HasPrefix(s.Head, []byte(magic)) }
 
-// Read reads the array as unnamed spectra on numbered points.
+// Read reads the array as unnamed spectra, on numbered points unless it starts with an axis.
 func Read(s *source.Source) (*spectrum.Set, error) {
 	file, err := s.Open(s.Path)
 	if err != nil {
@@ -45,25 +46,41 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	if need, have := int64(count)*int64(h.parts*h.number.Size), file.Size-h.size; need != have {
 		return nil, fmt.Errorf("the shape %v needs %d bytes, but %d follow the header; copy the file again, or save one array to it", h.shape, need, have)
 	}
-	if h.shape[0] > source.MaxSpectra {
-		return nil, fmt.Errorf("the first axis counts the spectra, and %d are over the limit of %d; transpose the array", h.shape[0], source.MaxSpectra)
-	}
-	set := &spectrum.Set{Records: make([]spectrum.Record, h.shape[0])}
-	for _, length := range h.shape[1:] {
-		set.Axes = append(set.Axes, spectrum.IndexAxis(length))
-	}
-	if set.Real, set.Imag, err = h.readArray(file, count); err != nil {
+	re, im, err := h.readArray(file, count)
+	if err != nil {
 		return nil, err
 	}
+	shape := h.shape
+	if (s.Columns && !h.isVector) || (!s.Rows && startsWithAxisColumn(shape, re)) {
+		shape, re, im = matrix.LastFirst(shape, re, im)
+	}
+	set, err := matrix.Spectra(shape, re, im)
+	if err != nil {
+		return nil, fmt.Errorf("the first axis counts the spectra unless bss.Reader has Columns, and %w", err)
+	}
+	matrix.TakeAxis(s, set)
 	return set, nil
 }
 
+// startsWithAxisColumn recognises what numpy.column_stack makes of an axis and spectra.
+func startsWithAxisColumn(shape []int, values []float64) bool {
+	if len(shape) != 2 || shape[1] < 2 || shape[0] <= shape[1] {
+		return false
+	}
+	var columns [2][]float64
+	for row := range slices.Chunk(values, shape[1]) {
+		columns[0], columns[1] = append(columns[0], row[0]), append(columns[1], row[1])
+	}
+	return matrix.IsRuler(columns[0]) && !matrix.IsRuler(columns[1])
+}
+
 type header struct {
-	number  number.Type
-	parts   int // 2 if complex, otherwise 1
-	fortran bool
-	shape   []int // at least two lengths
-	size    int64 // in bytes, from the start of the file
+	number   number.Type
+	parts    int // 2 if complex, otherwise 1
+	fortran  bool
+	isVector bool
+	shape    []int // at least two lengths
+	size     int64 // in bytes, from the start of the file
 }
 
 var errHeader = errors.New("the .npy header is damaged; save the array again with numpy.save")
@@ -131,7 +148,7 @@ func parseHeader(dictionary string) (header, error) {
 	case 0:
 		return header{}, errors.New("the array is a single number; save one spectrum in each row")
 	case 1:
-		h.shape = []int{1, h.shape[0]}
+		h.shape, h.isVector = []int{1, h.shape[0]}, true
 	}
 	return h, nil
 }

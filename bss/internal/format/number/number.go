@@ -159,3 +159,12 @@ func (t Type) ReadPairs(r io.Reader, re, im []float64) error {
 		}
 	})
 }
+
+// Scatter fills values with the next numbers, in the order of a walk.
+func (t Type) Scatter(r io.Reader, walk *Walk, values []float64) error {
+	return t.Stream(r, len(values), func(chunk []float64) {
+		for _, v := range chunk {
+			values[walk.Next()] = v
+		}
+	})
+}

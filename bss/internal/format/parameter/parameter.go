@@ -3,6 +3,7 @@ package parameter
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -87,3 +88,9 @@ func Decibels(gain float64) float64 {
 	}
 	return math.Pow(10, gain/20)
 }
+
+var correlation = regexp.MustCompile(`(?i)cosy|hmbc|hmqc|hsqc|hetcor|jres|oesy|mlev|dipsi|tocsy|inad|qf`)
+
+// IsCorrelation reports whether a pulse program's name is that of a true 2D
+// experiment. The rows of others are spectra in their own right.
+func IsCorrelation(program string) bool { return correlation.MatchString(program) }

@@ -34,3 +34,10 @@ func DropEmptyRows(set *spectrum.Set) {
 		set.Imag = set.Imag[:rows*points]
 	}
 }
+
+// Conjugate mirrors the spectrum of FIDs whose vendor counts frequency the other way.
+func Conjugate(fids *spectrum.Set) {
+	for i, v := range fids.Imag {
+		fids.Imag[i] = -v
+	}
+}

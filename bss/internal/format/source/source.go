@@ -116,13 +116,21 @@ func (s *Source) ReadAll(name string) ([]byte, error) {
 	}
 	defer file.Close()
 	if file.Size > MaxText {
-		return nil, fmt.Errorf("%d bytes are over the limit of %d for text; save the data as .npy", file.Size, MaxText)
+		return nil, fmt.Errorf("%d bytes are over the limit of %d for this format; save the data as .npy", file.Size, MaxText)
 	}
 	content := make([]byte, file.Size)
 	if _, err := io.ReadFull(file, content); err != nil {
 		return nil, explain(err)
 	}
 	return content, nil
+}
+
+// Folder returns the source's path if it is a folder, and else that of the folder it is in.
+func (s *Source) Folder() string {
+	if s.IsDir {
+		return s.Path
+	}
+	return path.Dir(s.Path)
 }
 
 // Has reports whether there is a file or folder of that name.
@@ -158,7 +166,14 @@ const (
 	MaxText       = 1<<31 - 1 // bytes
 	MaxExpanded   = 1 << 33   // bytes that a compressed file unpacks to
 	MaxEntries    = 1 << 17   // in a zip
+	MaxRepeats    = 1 << 11   // values for each byte of JCAMP-DX
 )
+
+// Room returns how many bytes a compressed file of this size may unpack to.
+func Room(size int64) int64 {
+	const free, ratio = 256 << 20, 200
+	return min(free+ratio*size, MaxExpanded)
+}
 
 // Count returns the number of values in an array of the shape that a header
 // claims. Readers call it before they allocate.

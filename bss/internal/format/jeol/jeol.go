@@ -1,0 +1,146 @@
+// Package jeol reads the 1D and 2D .jdf files of JEOL's Delta.
+//
+// A file is a big-endian header, a section of parameters, and the data: all the
+// real parts, then all the imaginary ones. 2D data are stored in square tiles.
+// Each axis is padded, and the header says which of its points are valid.
+package jeol
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/number"
+	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Recognise reports whether the source is a .jdf file.
+func Recognise(s *source.Source) bool { return bytes.HasPrefix(s.Head, []byte("JEOL.NMR")) }
+
+// header has the fields that are needed. Arrays have an entry for each axis, the direct one first.
+type header struct {
+	_                               [8]byte
+	LittleEndian                    bool
+	_                               [3]byte
+	Dimensions                      uint8
+	_                               byte
+	Storage                         uint8 // two bits of number type, and six of layout
+	_                               [9]byte
+	AxisType                        [8]uint8
+	Unit                            [8]struct{ Prefix, Base uint8 }
+	_                               [128]byte
+	Points, FirstValid, LastValid   [8]uint32
+	Start, Stop                     [8]float64
+	_                               [408]byte
+	Title                           [8][32]byte
+	MHz                             [8]float64
+	_                               [84]byte
+	ParameterStart, ParameterLength uint32
+	_                               [64]byte
+	DataStart                       uint32
+}
+
+const complexAxis, realComplexAxis = 3, 4
+
+var (
+	units     = map[uint8]spectrum.Unit{13: spectrum.Hertz, 26: spectrum.PPM, 28: spectrum.Second}
+	tileEdges = map[uint8]int{1: 1, 2: 32, 12: 4} // by layout
+)
+
+// Read reads a spectrum, a FID, or one of them for each row of an array.
+func Read(s *source.Source) (*spectrum.Set, error) {
+	content, err := s.ReadAll(s.Path)
+	if err != nil {
+		return nil, err
+	}
+	var h header
+	if _, err := binary.Decode(content, binary.BigEndian, &h); err != nil {
+		return nil, errors.New("it ends within its header; copy the file again")
+	}
+	set, err := h.readValues(content)
+	if err != nil {
+		return nil, err
+	}
+	p := h.readParameters(content)
+	if h.Dimensions == 2 {
+		switch unit := set.Axes[0].Unit; {
+		case unit == spectrum.PPM || unit == spectrum.Hertz:
+			set.Imag = nil
+		case h.AxisType[1] == complexAxis || parameter.IsCorrelation(p.Text("experiment")):
+			return nil, errors.New("this 2D experiment is not processed; Fourier transform it in Delta and open the result")
+		default:
+			if set.Records, err = source.Records(set.Axes[0].Len()); err != nil {
+				return nil, err
+			}
+			set.Axes = set.Axes[1:]
+		}
+	}
+	describe(set, p)
+	return set, nil
+}
+
+// readValues returns the valid points, as one spectrum.
+func (h header) readValues(content []byte) (*spectrum.Set, error) {
+	edge := tileEdges[h.Storage&0x3f]
+	if h.Dimensions < 1 || h.Dimensions > 2 || edge == 0 || (edge == 1) != (h.Dimensions == 1) || h.Storage>>6 > 1 {
+		return nil, fmt.Errorf("its %d dimensions in layout %d cannot be read; export it from Delta as JCAMP-DX", h.Dimensions, h.Storage)
+	}
+	var shape []int
+	for i, points := range h.Points[:h.Dimensions] {
+		if h.FirstValid[i] > h.LastValid[i] || h.LastValid[i] >= points || points%uint32(edge) != 0 {
+			return nil, fmt.Errorf("its header has points %d to %d of %d as valid; copy the file again", h.FirstValid[i], h.LastValid[i], points)
+		}
+		shape = slices.Insert(shape, 0, int(points))
+	}
+	count, err := source.Count(shape...)
+	if err != nil {
+		return nil, err
+	}
+	stored := number.Type{Kind: number.Float, Size: 8 >> (h.Storage >> 6), BigEndian: !h.LittleEndian}
+	parts := make([][]float64, 1, 2)
+	if h.AxisType[0] == complexAxis || h.AxisType[0] == realComplexAxis {
+		parts = parts[:2]
+	}
+	if need := int64(h.DataStart) + int64(len(parts)*stored.Size)*int64(count); need > int64(len(content)) {
+		return nil, fmt.Errorf("it has %d bytes, but its header describes %d; copy the file again", len(content), need)
+	}
+	data, width := bytes.NewReader(content[h.DataStart:]), int(h.Points[0])
+	for i := range parts {
+		parts[i] = make([]float64, count)
+		walk := number.NewWalk(number.Loop{Count: edge, Stride: 1}, number.Loop{Count: edge, Stride: width},
+			number.Loop{Count: width / edge, Stride: edge}, number.Loop{Count: count / width / edge, Stride: width * edge})
+		if err := stored.Scatter(data, walk, parts[i]); err != nil {
+			return nil, err
+		}
+	}
+	set := &spectrum.Set{Records: make([]spectrum.Record, 1), Real: parts[0], Imag: parts[:2][1]}
+	for _, length := range shape {
+		set.Axes = append(set.Axes, spectrum.IndexAxis(length))
+	}
+	for d := range shape {
+		i := len(shape) - 1 - d
+		set = set.Take(d, set.Axes[d].Within(float64(h.FirstValid[i]), float64(h.LastValid[i])))
+		set.Axes[d] = h.axis(i, set.Axes[d].Len())
+	}
+	return set, nil
+}
+
+func (h header) axis(i, points int) spectrum.Axis {
+	unit, known := units[h.Unit[i].Base]
+	if !known {
+		return spectrum.IndexAxis(points)
+	}
+	scale, mhz := prefixFactor(h.Unit[i].Prefix), max(h.MHz[i], 0)
+	if unit == spectrum.Hertz && mhz > 0 {
+		unit, scale = spectrum.PPM, scale/mhz
+	}
+	return spectrum.Axis{Values: spectrum.Linear(scale*h.Start[i], scale*h.Stop[i], points), Unit: unit, MHz: mhz, Nucleus: parameter.Nucleus(string(h.Title[i][:]))}
+}
+
+// prefixFactor reads the upper four bits of a unit: 1 for milli, 2 for micro, −1 for kilo.
+func prefixFactor(prefix uint8) float64 { return math.Pow10(-3 * int(int8(prefix)>>4)) }

@@ -1,0 +1,199 @@
+package matlab
+
+import (
+	"bytes"
+	"compress/zlib"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/number"
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+)
+
+// element is a type and its bytes. Arrays and compressed elements hold further elements.
+type element struct {
+	kind uint32
+	data []byte
+}
+
+const arrayElement, compressedElement = 14, 15
+
+var numberElements = map[uint32]number.Type{
+	1: {Kind: number.Signed, Size: 1}, 2: {Kind: number.Unsigned, Size: 1}, 3: {Kind: number.Signed, Size: 2}, 4: {Kind: number.Unsigned, Size: 2},
+	5: {Kind: number.Signed, Size: 4}, 6: {Kind: number.Unsigned, Size: 4}, 7: {Kind: number.Float, Size: 4}, 9: {Kind: number.Float, Size: 8},
+	12: {Kind: number.Signed, Size: 8}, 13: {Kind: number.Unsigned, Size: 8},
+}
+
+// The classes of array, in the low byte of its flags. MATLAB may store a class in a smaller type.
+const (
+	structClass, objectClass            = 2, 3
+	firstNumericClass, lastNumericClass = 6, 15
+	logicalFlag, complexFlag            = 0x200, 0x800
+)
+
+// variable is a numeric array that has yet to be decoded.
+type variable struct {
+	name  string
+	shape []int
+	count int
+	parts []element // real, and perhaps imaginary
+}
+
+// parser collects the numeric arrays of a file, those in structs too.
+type parser struct {
+	order     binary.ByteOrder
+	room      int64 // bytes that may still be unpacked
+	variables []variable
+}
+
+var errDamaged = errors.New("it is damaged or cut short")
+
+func (p *parser) parse(content []byte) error {
+	for rest := content[headerSize:]; len(rest) > 0; {
+		offset := len(content) - len(rest)
+		e, err := p.next(&rest)
+		if err == nil && e.kind == compressedElement {
+			e, err = p.unpack(e.data)
+		}
+		if err == nil && e.kind == arrayElement {
+			err = p.addArray(e.data, "", 0)
+		}
+		if err != nil {
+			return fmt.Errorf("the variable at byte %d: %w; save or copy the file again", offset, err)
+		}
+	}
+	return nil
+}
+
+// next takes an element off the front of the bytes.
+func (p *parser) next(rest *[]byte) (element, error) {
+	b := *rest
+	if len(b) < 8 {
+		return element{}, errDamaged
+	}
+	kind, size := p.order.Uint32(b), int64(p.order.Uint32(b[4:]))
+	if small := kind >> 16; small > 0 { // up to four bytes share the tag
+		*rest = b[8:]
+		return element{kind & 0xffff, b[4 : 4+min(small, 4)]}, nil
+	}
+	if size > int64(len(b)-8) {
+		return element{}, errDamaged
+	}
+	padded := size
+	if kind != compressedElement {
+		padded = (size + 7) &^ 7
+	}
+	*rest = b[min(8+padded, int64(len(b))):]
+	return element{kind, b[8 : 8+size]}, nil
+}
+
+// unpack grows its buffer with the data that really come, whatever their tag claims.
+func (p *parser) unpack(packed []byte) (element, error) {
+	r, err := zlib.NewReader(bytes.NewReader(packed))
+	var tag [8]byte
+	if err == nil {
+		_, err = io.ReadFull(r, tag[:])
+	}
+	if err != nil {
+		return element{}, errDamaged
+	}
+	size := int64(p.order.Uint32(tag[4:]))
+	if p.room -= size; p.room < 0 {
+		return element{}, fmt.Errorf("it would unpack to %d bytes, over the limit for a file of this size (-v6 does not compress)", size)
+	}
+	const padding = 8
+	data, err := io.ReadAll(io.LimitReader(r, size+padding)) // to the end, where the checksum is
+	if err != nil || int64(len(data)) < size {
+		return element{}, errDamaged
+	}
+	return element{p.order.Uint32(tag[:]), data[:size]}, nil
+}
+
+// addArray reads an array's flags, dimensions, name and content. A field has no name of its own.
+func (p *parser) addArray(data []byte, name string, depth int) error {
+	const deepest, opaqueClass = 8, 17
+	var head [3]element
+	for i := 0; i < len(head) && len(data) > 0; i++ {
+		var err error
+		if head[i], err = p.next(&data); err != nil {
+			return err
+		}
+	}
+	if len(head[0].data) < 4 { // an empty field
+		return nil
+	}
+	flags, v := p.order.Uint32(head[0].data), variable{name: name + string(head[2].data)}
+	for length := range slices.Chunk(head[1].data[:len(head[1].data)&^3], 4) {
+		v.shape = append(v.shape, int(int32(p.order.Uint32(length))))
+	}
+	switch class := flags & 0xff; {
+	case class == opaqueClass || v.name == "" || len(v.shape) < 2 || slices.Contains(v.shape, 0):
+		return nil
+	case (class == structClass || class == objectClass) && depth < deepest && slices.Max(v.shape) == 1:
+		return p.addFields(data, v.name, class == objectClass, depth)
+	case class >= firstNumericClass && class <= lastNumericClass && flags&logicalFlag == 0:
+		return p.addNumbers(data, v, flags&complexFlag != 0)
+	}
+	return nil
+}
+
+func (p *parser) addNumbers(data []byte, v variable, isComplex bool) (err error) {
+	if v.count, err = source.Count(v.shape...); err != nil {
+		return err
+	}
+	for len(v.parts) == 0 || (isComplex && len(v.parts) == 1) {
+		part, err := p.next(&data)
+		if size := numberElements[part.kind].Size; err != nil || size == 0 || len(part.data) != v.count*size {
+			return fmt.Errorf("%.40q does not hold the %v numbers that it claims", v.name, v.shape)
+		}
+		v.parts = append(v.parts, part)
+	}
+	p.variables = append(p.variables, v)
+	return nil
+}
+
+// addFields reads the width of a name, the names, and an array for each. An object starts with its class.
+func (p *parser) addFields(data []byte, name string, isObject bool, depth int) error {
+	if isObject {
+		if _, err := p.next(&data); err != nil {
+			return err
+		}
+	}
+	width, err := p.next(&data)
+	names, namesErr := p.next(&data)
+	if err != nil || namesErr != nil || len(width.data) != 4 {
+		return errDamaged
+	}
+	const longest = 256
+	for field := range slices.Chunk(names.data, int(min(max(p.order.Uint32(width.data), 1), longest))) {
+		e, err := p.next(&data)
+		if err == nil {
+			err = p.addArray(e.data, name+"."+strings.TrimRight(string(field), "\x00"), depth+1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// decode returns the values in row-major order. MATLAB stores them by columns.
+func (p *parser) decode(v variable) (re, im []float64, err error) {
+	var loops []number.Loop
+	for i, stride := range number.Strides(v.shape) {
+		loops = append(loops, number.Loop{Count: v.shape[i], Stride: stride})
+	}
+	var parts [2][]float64
+	for i, part := range v.parts {
+		stored := numberElements[part.kind]
+		stored.BigEndian, parts[i] = p.order == binary.BigEndian, make([]float64, v.count)
+		if err := stored.Scatter(bytes.NewReader(part.data), number.NewWalk(loops...), parts[i]); err != nil {
+			return nil, nil, err
+		}
+	}
+	return parts[0], parts[1], nil
+}

@@ -1,0 +1,100 @@
+package varian
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// procpar has the values of each parameter that is switched on. Of a text it has only the first.
+type procpar map[string][]string
+
+// parseProcpar reads entries of a line of 11 attributes, the name first, and a line of a count and values.
+func parseProcpar(text string) procpar {
+	const attributes, active = 11, 9
+	p, name := procpar{}, ""
+	for line := range strings.Lines(text) {
+		fields := strings.Fields(line)
+		switch {
+		case name != "" && len(fields) > 1:
+			p[name] = fields[1:]
+			if quoted := strings.Split(line, `"`); len(quoted) > 1 {
+				p[name] = quoted[1:2]
+			}
+			name = ""
+		case len(fields) == attributes && line[0] >= 'A' && fields[active] != "0":
+			name = fields[0]
+		}
+	}
+	return p
+}
+
+func (p procpar) text(name string) string {
+	if len(p[name]) == 0 {
+		return ""
+	}
+	return strings.Clone(p[name][0])
+}
+
+func (p procpar) float(name string) float64 { return p.at(name, 0) }
+
+// at returns a parameter's value for element i of the array, or 0.
+func (p procpar) at(name string, i int) float64 {
+	values := p[name]
+	if len(values) == 0 {
+		return 0
+	}
+	value, _ := parameter.Number(values[min(i, len(values)-1)])
+	return value
+}
+
+// describe fills in the gain, the scans and what is arrayed.
+func (p procpar) describe(set *spectrum.Set, warn func(string, ...any)) {
+	set.Series.PulseProgram = p.text("seqfil")
+	for i := range set.Records {
+		r := &set.Records[i]
+		r.Scans = cmp.Or(r.Scans, parameter.Count(p.at("nt", i)))
+		if p.text("gain") != "" {
+			r.Gain = parameter.Decibels(p.at("gain", i))
+		}
+	}
+	arrayed := p.text("array")
+	if set.Len() == 1 || len(p[arrayed]) < set.Len() {
+		return
+	}
+	unit := 1.0
+	switch arrayed {
+	case "gzlvl1":
+		const teslaPerMetre = 0.01 // in a G/cm
+		if unit = teslaPerMetre * cmp.Or(p.float("gcal_"), p.float("DAC_to_G"), p.float("gcal")); unit == 0 {
+			warn("procpar has no gradient calibration (gcal_ or DAC_to_G), so the gradients were left out.")
+			return
+		}
+		set.Series.Variable, set.Series.GradientPulse, set.Series.DiffusionTime = spectrum.Gradient, p.float("gt1"), p.float("del")
+	case "d2", "bigtau", "tau":
+		set.Series.Variable = spectrum.Delay
+	case "ncyc":
+		set.Series.Variable = spectrum.Loops
+	case "pad":
+		p.describeKinetics(set)
+		return
+	default:
+		return
+	}
+	for i := range set.Records {
+		set.Records[i].Setting = unit * p.at(arrayed, i)
+	}
+}
+
+// describeKinetics times the middle of each acquisition, which starts pad seconds after the one before.
+func (p procpar) describeKinetics(set *spectrum.Set) {
+	set.Series.Variable = spectrum.Time
+	var clock float64
+	for i := range set.Records {
+		duration := float64(set.Records[i].Scans) * (p.float("d1") + p.float("d2") + p.float("at"))
+		set.Records[i].Setting = clock + p.at("pad", i) + duration/2
+		clock += p.at("pad", i) + duration
+	}
+}
