@@ -1,0 +1,138 @@
+// Package peak finds the peaks of a 1D or 2D spectrum, and the points that
+// belong to each, by flooding it from the top down.
+package peak
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Surface is a spectrum in row-major order. A 1D spectrum has one row.
+type Surface struct {
+	Values  []float64
+	Columns int
+}
+
+// Peak is a summit with the points that drain from it.
+type Peak struct {
+	Top    int
+	Points []int // rising
+}
+
+// Find returns the peaks above the floor, tallest first. Where two meet, the
+// lower stays a peak of its own only if distinct accepts its height and that of
+// the saddle; otherwise it joins its neighbour.
+func (s Surface) Find(floor float64, distinct func(height, saddle float64) bool) []Peak {
+	var order []int
+	for i, v := range s.Values {
+		if v > floor {
+			order = append(order, i)
+		}
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(s.Values[j], s.Values[i]), i-j) })
+	var (
+		basin  = make([]int32, len(s.Values)) // from 1, by falling height; 0 is still dry
+		tops   = []int{-1}
+		owner  = forest{0} // joins a basin to the peak that took it over
+		island = forest{0} // joins all basins that touch
+		wet    []int
+	)
+	for _, i := range order {
+		wet = slices.DeleteFunc(s.neighbours(wet[:0], i), func(j int) bool { return basin[j] == 0 })
+		if len(wet) == 0 {
+			basin[i] = int32(len(tops))
+			tops, owner, island = append(tops, i), append(owner, basin[i]), append(island, basin[i])
+			continue
+		}
+		basin[i] = basin[slices.MaxFunc(wet, func(j, k int) int { return cmp.Compare(s.Values[j], s.Values[k]) })]
+		for _, j := range wet {
+			high, low := basin[i], basin[j]
+			if island.root(high) > island.root(low) {
+				high, low = low, high
+			}
+			if summit := island.root(low); summit != island.root(high) {
+				if !distinct(s.Values[tops[summit]], s.Values[i]) {
+					owner[summit] = owner.root(high)
+				}
+				island[summit] = island.root(high)
+			}
+		}
+	}
+	peaks := make([]Peak, len(tops))
+	for i, b := range basin {
+		if b > 0 {
+			b = owner.root(b)
+			peaks[b] = Peak{tops[b], append(peaks[b].Points, i)}
+		}
+	}
+	return slices.DeleteFunc(peaks, func(p Peak) bool { return p.Points == nil })
+}
+
+func (s Surface) neighbours(into []int, i int) []int {
+	column := i % s.Columns
+	for row := i - column - s.Columns; row <= i-column+s.Columns; row += s.Columns {
+		for c := max(column-1, 0); row >= 0 && row < len(s.Values) && c <= min(column+1, s.Columns-1); c++ {
+			into = append(into, row+c)
+		}
+	}
+	return into
+}
+
+// forest is a union-find structure: each entry is its parent.
+type forest []int32
+
+func (f forest) root(i int32) int32 {
+	for f[i] != i {
+		f[i] = f[f[i]]
+		i = f[i]
+	}
+	return i
+}
+
+// Section is a cut through a summit along one axis, measured in points.
+type Section struct {
+	Offset float64 // of the true summit from its point
+	Width  float64 // at half height
+}
+
+// Along measures the summit at point top along the direct axis.
+func (s Surface) Along(top int) Section {
+	column := top % s.Columns
+	return section(func(j int) float64 { return s.Values[top-column+j] }, column, s.Columns)
+}
+
+// Across measures the summit at point top along the indirect axis.
+func (s Surface) Across(top int) Section {
+	return section(func(i int) float64 { return s.Values[i*s.Columns+top%s.Columns] }, top/s.Columns, len(s.Values)/s.Columns)
+}
+
+// section takes the width from both flanks, or from the steeper alone where a
+// neighbour holds the other up.
+func section(at func(int) float64, top, n int) Section {
+	const lopsided = 1.5
+	var offset float64
+	height := at(top)
+	if top > 0 && top < n-1 {
+		if slope, bend := (at(top+1)-at(top-1))/2, 2*height-at(top-1)-at(top+1); bend > 0 {
+			offset = min(max(slope/bend, -0.5), 0.5)
+			height += slope * offset / 2
+		}
+	}
+	var flanks []float64
+	for _, direction := range []int{-1, 1} {
+		for j := top + direction; j >= 0 && j < n; j += direction {
+			if before := at(j - direction); at(j) <= height/2 && before > at(j) {
+				crossing := float64(j) - float64(direction)*(height/2-at(j))/(before-at(j))
+				flanks = append(flanks, max(float64(direction)*(crossing-float64(top)-offset), 0))
+				break
+			}
+		}
+	}
+	switch {
+	case len(flanks) == 0:
+		return Section{offset, float64(n)}
+	case len(flanks) == 1 || slices.Max(flanks) > lopsided*slices.Min(flanks):
+		return Section{offset, 2 * slices.Min(flanks)}
+	}
+	return Section{offset, flanks[0] + flanks[1]}
+}

@@ -1,0 +1,248 @@
+// Package known quantifies mixtures whose pure spectra are known. It cuts each
+// spectrum into multiplets, and fits each mixture on its own as
+//
+//	x = Σₖ aₖ Σₘ (1 + eₖₘ) · (hₖ ∗ sₖₘ)(ν − δₖₘ) + baseline + φ·dispersion
+//
+// with amounts a ≥ 0, a shift δ and a small departure in area e for each
+// multiplet, and a change of line shape h that keeps the area.
+//
+// The fit goes from blurred spectra, in which shifts hardly matter, to sharp
+// ones, and ends on all scales together. Each stretch of each scale is weighted
+// by how well it fits. So an impurity is passed over where sharp lines tell it
+// apart, and a multiplet whose pattern has changed still counts by its integral.
+package known
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// Problem is a set of mixtures with the spectra of what they hold.
+type Problem struct {
+	X, S     *mat.Dense // on the same points; no row of S is all zero
+	Axes     []Axis     // slowest first
+	Held     []Entry
+	Progress func(separate.Iteration) // called after each mixture; may be nil
+}
+
+// Entry is a known entry of A.
+type Entry struct {
+	Mixture, Source int
+	Value           float64
+}
+
+// Fit is the answer to a Problem.
+type Fit struct {
+	A, Margins *mat.Dense
+	Residual   *mat.Dense // X less the model
+	Foreign    *mat.Dense // the residual without the misfit under the known peaks
+	Mixtures   []Report
+}
+
+// Report says how well one mixture is described.
+type Report struct {
+	Unexplained float64 // the share of the signal that is no known source's
+	Scatter     float64 // the relative disagreement between the multiplets of a source
+	Shift       float64 // the largest of a clear multiplet, in the unit of the direct axis
+	AtLimit     []int   // the sources with a clear multiplet that has moved as far as it may
+	Disputed    []int   // the sources whose held amount the spectrum contradicts
+}
+
+// Solve fits each mixture.
+func Solve(ctx context.Context, p Problem) (*Fit, error) {
+	if len(p.Axes) > 2 {
+		return nil, errors.New("known spectra can be fitted in 1D and 2D only; give planes or projections")
+	}
+	lib, units, err := newLibrary(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	mixtures, points := p.X.Dims()
+	fit := &Fit{
+		A: mat.NewDense(mixtures, len(units), nil), Margins: mat.NewDense(mixtures, len(units), nil),
+		Residual: mat.NewDense(mixtures, points, nil), Foreign: mat.NewDense(mixtures, points, nil),
+		Mixtures: make([]Report, mixtures),
+	}
+	var progress sync.Mutex
+	done := 0
+	parallel.For(mixtures, func(n int) {
+		if ctx.Err() != nil {
+			return
+		}
+		fit.solveMixture(ctx, p, lib, units, n)
+		progress.Lock()
+		defer progress.Unlock()
+		if done++; p.Progress != nil && ctx.Err() == nil {
+			p.Progress(separate.Iteration{Number: done, Limit: mixtures, Objective: fit.Mixtures[n].Unexplained, Change: 1})
+		}
+	})
+	return fit, ctx.Err()
+}
+
+// prepare lays a spectrum out for the fit, in units of its tallest point.
+func (g grid) prepare(spectrum []float64) (patch, float64) {
+	p, unit := g.spread(spectrum)
+	removeRidges(p)
+	return p, unit
+}
+
+// newLibrary also returns the tallest point of each source.
+func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
+	const mostBroadening = 4
+	lib := &library{grid: newGrid(p.Axes)}
+	typicalWidth := func(spectra *mat.Dense) pair {
+		var widths [2][]float64
+		rows := spectra.RawMatrix().Rows
+		for i := 0; i < rows && ctx.Err() == nil; i++ {
+			spectrum, _ := lib.prepare(spectra.RawRowView(i))
+			for axis, width := range lineWidth(spectrum) {
+				widths[axis] = append(widths[axis], width)
+			}
+		}
+		return pair{quantile(widths[across], 0.5), quantile(widths[along], 0.5)}
+	}
+	ofSources, ofMixtures := typicalWidth(p.S), typicalWidth(p.X)
+	for axis, length := range []int{lib.rows, lib.columns} {
+		if length > 1 {
+			width := max(ofSources[axis], min(ofMixtures[axis], mostBroadening*ofSources[axis]))
+			lib.width[axis] = max(min(width, float64(length)/16), 1)
+			lib.limit[axis] = 1.25*lib.reach[axis] + lib.width[axis]/2
+		}
+	}
+	units := make([]float64, p.S.RawMatrix().Rows)
+	for k := range units {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		var source patch
+		source, units[k] = lib.prepare(p.S.RawRowView(k))
+		lib.cut(source)
+	}
+	return lib, units, lib.addScales(ctx)
+}
+
+func (fit *Fit) solveMixture(ctx context.Context, p Problem, lib *library, units []float64, n int) {
+	x, unit := lib.prepare(p.X.RawRowView(n))
+	f := newModel(lib, x)
+	held := slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })
+	for _, e := range held {
+		f.held[e.Source], f.values[e.Source] = true, e.Value*units[e.Source]/unit
+	}
+	margins := f.run(ctx)
+	if ctx.Err() != nil {
+		return
+	}
+	for k, margin := range margins {
+		fit.A.Set(n, k, f.values[k]*unit/units[k])
+		fit.Margins.Set(n, k, margin*unit/units[k])
+	}
+	for _, e := range held {
+		fit.A.Set(n, e.Source, e.Value)
+	}
+	sharp := f.sharpModel()
+	residual := f.residual(x, sharp)
+	foreign, share := f.foreign(residual, sharp)
+	lib.gather(fit.Residual.RawRowView(n), residual, unit)
+	lib.gather(fit.Foreign.RawRowView(n), foreign, unit)
+	fit.Mixtures[n] = f.report(p.Axes[len(p.Axes)-1].Spacing)
+	fit.Mixtures[n].Unexplained = share
+	if len(held) > 0 {
+		fit.Mixtures[n].Disputed = f.disputed(ctx, x)
+	}
+}
+
+// disputed returns the sources whose held amount is far from that of a free fit.
+func (f *model) disputed(ctx context.Context, x patch) (sources []int) {
+	const relative, trace = 0.1, 1e-3 // of the amount, and of the tallest peak
+	free := newModel(f.lib, x)
+	for k, margin := range free.run(ctx) {
+		if f.held[k] && math.Abs(free.values[k]-f.values[k]) > 2*margin+relative*f.values[k]+trace {
+			sources = append(sources, k)
+		}
+	}
+	return sources
+}
+
+// run fits the mixture, and returns the margins of the amounts.
+func (f *model) run(ctx context.Context) (margins []float64) {
+	// The least misfit falls in stages, so that no stretch is given up before it had its chance.
+	const rough, fair, fine = 0.1, 0.02, 0.003
+	// At a misfit beyond this, the lines differ in more than the distortions can describe.
+	const tooSharp = 0.06
+	descend := func(views []*view, leastMisfit float64, steps int) {
+		const settled = 0.3 // in χ²
+		for range steps {
+			if ctx.Err() != nil || f.improve(views, leastMisfit) < settled {
+				return
+			}
+		}
+	}
+	f.start()
+	for i, v := range slices.Backward(f.views) {
+		coarser := slices.Clone(f.values)
+		descend(f.views[i:i+1], rough, 3)
+		f.search(ctx, v)
+		descend(f.views[i:i+1], fair, 4)
+		if i+1 < len(f.views) && v.misfit > max(tooSharp, 1.5*f.views[i+1].misfit) {
+			f.values, f.views = coarser, f.views[i+1:]
+			break
+		}
+		f.learnShifts(v)
+		f.scatter = max(f.scatter/3, 2*typicalScatter)
+	}
+	f.scatter = 2 * typicalScatter
+	for round := range 5 {
+		if round%2 == 0 {
+			f.search(ctx, f.views[0])
+			for k := 0; k < f.sources && ctx.Err() == nil; k++ {
+				f.revive(f.views[0], k)
+			}
+		}
+		descend(f.views, fine, 3)
+		if ctx.Err() != nil {
+			return nil
+		}
+		f.learnShifts(f.views[0])
+		f.learnScatter()
+	}
+	descend(f.views, fine, 4)
+	return f.learnScatter()
+}
+
+// start sets the amounts and the baseline by plain least squares at the coarsest
+// scale. Weights would let one multiplet that the mixture lacks, such as a
+// solvent in a known spectrum, hold its whole source at zero.
+func (f *model) start() {
+	coarsest := f.views[len(f.views)-1:]
+	v := coarsest[0]
+	f.update(v)
+	floats.AddConst(1/math.Pow(0.1*max(v.data.tallest(), v.leastNoise), 2), v.weights.values)
+	f.step(coarsest)
+}
+
+func (f *model) report(spacing float64) Report {
+	const visible = 20 // σ
+	r, v := Report{Scatter: f.scatter}, f.views[0]
+	for k, members := range f.lib.members {
+		atLimit := false
+		for _, m := range members {
+			if f.amount(m)*v.templates[m].tallest() > visible*v.noise && f.lib.multiplets[m].looseness < 3 {
+				shift := math.Abs(f.shift(m)[along])
+				r.Shift, atLimit = max(r.Shift, shift*spacing), atLimit || shift >= f.lib.limit[along]
+			}
+		}
+		if atLimit {
+			r.AtLimit = append(r.AtLimit, k)
+		}
+	}
+	return r
+}

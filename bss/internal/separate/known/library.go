@@ -1,0 +1,219 @@
+package known
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/peak"
+)
+
+// multiplet is a part of a known spectrum that moves as one.
+type multiplet struct {
+	patch
+	source int
+	area   float64
+	// looseness scales the variance of its area: small multiplets are less sure.
+	looseness float64
+}
+
+// library is the known spectra, prepared once for all mixtures.
+type library struct {
+	grid
+	width      pair // of a line, in points
+	limit      pair // of a shift, in points
+	multiplets []multiplet
+	members    [][]int // the multiplets of each source
+	rests      []patch // what is left of each source: far tails, traces and noise
+	scales     []scale // finest first
+}
+
+// cut splits a source, whose tallest point is 1, at its deep valleys.
+func (lib *library) cut(source patch) {
+	const (
+		deepValley = 0.3  // of the lower neighbour
+		faintest   = 2e-4 // of the tallest multiplet
+		leastShare = 0.01 // of the largest area
+		most       = 40
+	)
+	var blur pair
+	for axis := range blur {
+		blur[axis] = max(lib.multiplet[axis], lib.width[axis]/3)
+	}
+	l := newLens(blur)
+	smooth := l.reduce(source.magnitude())
+	noise := noiseOf(source)
+	ground := min(quantile(slices.Clone(smooth.values), 0.3), smooth.tallest()/4)
+	floats.AddConst(-ground, smooth.values)
+	floor := min(max(3*noise*l.noiseGain()+noise/4, faintest*floats.Max(smooth.values)), floats.Max(smooth.values)/2)
+	var found []multiplet
+	for _, basin := range (peak.Surface{Values: smooth.values, Columns: smooth.columns}).Find(floor, func(height, saddle float64) bool {
+		return saddle < deepValley*height
+	}) {
+		if m := carve(source, smooth.box, l.step, basin.Points); m.area > 0 && (found == nil || smooth.values[basin.Top] > 2*floor) {
+			found = append(found, m)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b multiplet) int { return cmp.Compare(b.area, a.area) })
+	var members []int
+	rest := source.on(source.box)
+	for _, m := range found[:min(len(found), most)] {
+		if m.area >= leastShare*found[0].area {
+			m.source, m.looseness = len(lib.members), math.Sqrt(found[0].area/m.area)
+			members, lib.multiplets = append(members, len(lib.multiplets)), append(lib.multiplets, m)
+			rest.add(-1, m.patch)
+		}
+	}
+	lib.members, lib.rests = append(lib.members, members), append(lib.rests, rest)
+}
+
+// carve copies the points of a source that lie in the given cells of a frame.
+func carve(source patch, frame box, step [2]int, cells []int) multiplet {
+	pointsOf := func(cell int) box {
+		row, column := frame.top+cell/frame.columns, frame.left+cell%frame.columns
+		return box{row*step[across] - step[across]/2, column*step[along] - step[along]/2, step[across], step[along]}
+	}
+	top, left, bottom, right := math.MaxInt32, math.MaxInt32, math.MinInt32, math.MinInt32
+	for _, cell := range cells {
+		b := pointsOf(cell)
+		top, left, bottom, right = min(top, b.top), min(left, b.left), max(bottom, b.top+b.rows), max(right, b.left+b.columns)
+	}
+	p := newPatch(source.meet(box{top, left, bottom - top, right - left}))
+	for _, cell := range cells {
+		b := p.meet(pointsOf(cell))
+		for i := range b.rows {
+			copy(p.line(b, i), source.line(b, i))
+		}
+	}
+	return multiplet{patch: p, area: floats.Norm(p.values, 1)}
+}
+
+// The ways in which a line's shape can change. None changes its area.
+const (
+	lorentzian   = iota // relaxation
+	gaussianWide        // inhomogeneous field, apodisation
+	skewed              // even-order shims
+	tall                // wider along the indirect axis
+	distortions
+)
+
+// template is a multiplet seen through a lens, with its change under each distortion.
+type template struct {
+	patch
+	changes []patch
+}
+
+// scale is the library seen through one lens.
+type scale struct {
+	lens
+	frame     box // the cells of the spectrum
+	templates []template
+	rests     []patch
+	baseline  []patch // splines; 1D only
+	watched   []box   // the parts of rows that a multiplet can reach
+}
+
+// addScales doubles the blur from half a line width until it spans the shifts.
+func (lib *library) addScales(ctx context.Context) error {
+	const leastBlur, fewestScales = 0.8, 2
+	finest := pair{0, max(lib.width[along]/2, leastBlur)}
+	if lib.is2D() {
+		finest[across] = max(lib.width[across]/3, leastBlur)
+	}
+	for blur := finest; len(lib.scales) < fewestScales || blur[along] < lib.reach[along]; {
+		lib.scales = append(lib.scales, lib.newScale(newLens(blur), finest))
+		blur = pair{min(2*blur[across], max(finest[across], lib.reach[across]/2)), 2 * blur[along]}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (lib *library) newScale(l lens, finest pair) scale {
+	s := scale{lens: l, frame: box{0, 0, (lib.rows-1)/l.step[across] + 1, (lib.columns-1)/l.step[along] + 1}}
+	// One unit of a distortion is about as large as the finest blur.
+	unit := pair{finest[across] / float64(l.step[across]), finest[along] / float64(l.step[along])}
+	reachable := newPatch(s.frame)
+	for _, m := range lib.multiplets {
+		t := newTemplate(l.reduce(m.patch), unit)
+		s.templates = append(s.templates, t)
+		b := s.frame.meet(t.grown(int(lib.limit[across])/l.step[across]+4, int(lib.limit[along])/l.step[along]+4))
+		for i := range b.rows {
+			floats.AddConst(1, reachable.line(b, i))
+		}
+	}
+	for _, rest := range lib.rests {
+		s.rests = append(s.rests, l.reduce(rest).on(s.frame))
+	}
+	s.watched = []box{s.frame}
+	if lib.is2D() {
+		s.watched = runsOf(reachable)
+		return s
+	}
+	for _, spline := range lib.splines() {
+		s.baseline = append(s.baseline, l.reduce(spline))
+	}
+	return s
+}
+
+func newTemplate(p patch, unit pair) template {
+	const tail = 9 // cells
+	// −|ω| widens a Lorentzian. Its taps are −π/2, and 2/(πj²) at odd distances j.
+	widen := make([]float64, 2*min(p.columns+tail, 128)+1)
+	for i := range widen {
+		if j := float64(i - len(widen)/2); math.Mod(j, 2) != 0 {
+			widen[i] = unit[along] * 2 / (math.Pi * j * j)
+		}
+	}
+	widen[len(widen)/2] = -unit[along] * math.Pi / 2
+	u2, u3, v2 := math.Pow(unit[along], 2), math.Pow(unit[along], 3), math.Pow(unit[across], 2)
+	t := template{p.on(p.grown(0, tail)), []patch{
+		lorentzian:   p.convolved(along, centred(widen...)),
+		gaussianWide: p.convolved(along, centred(u2, -2*u2, u2)),
+		skewed:       p.convolved(along, centred(-u3/2, u3, 0, -u3, u3/2)),
+	}}
+	if v2 > 0 {
+		t.changes = append(t.changes, p.convolved(across, centred(v2, -2*v2, v2)))
+	}
+	for i, change := range t.changes {
+		t.changes[i] = change.on(t.box)
+	}
+	return t
+}
+
+// runsOf returns the stretches of each row that are not zero.
+func runsOf(p patch) (runs []box) {
+	for i, v := range p.values {
+		switch {
+		case v == 0:
+		case i%p.columns > 0 && p.values[i-1] != 0:
+			runs[len(runs)-1].columns++
+		default:
+			runs = append(runs, box{i / p.columns, i % p.columns, 1, 1})
+		}
+	}
+	return runs
+}
+
+// splines returns cubic B-splines that are far wider than a multiplet, and zero in the gaps.
+func (lib *library) splines() []patch {
+	const most = 24
+	intervals := min(max(int(float64(lib.columns)/max(40*lib.multiplet[along], 30*lib.width[along])), 1), most)
+	knot := float64(lib.columns) / float64(intervals)
+	measured, _ := lib.spread(slices.Repeat([]float64{1}, len(lib.places[along])))
+	splines := make([]patch, intervals+3)
+	for k := range splines {
+		centre := float64(k-1) * knot
+		p := newPatch(box{0, int(centre - 2*knot), 1, int(4*knot) + 2})
+		for j := range p.values {
+			z := math.Abs(float64(p.left+j)-centre) / knot
+			p.values[j] = (math.Pow(max(2-z, 0), 3) - 4*math.Pow(max(1-z, 0), 3)) / 6
+		}
+		splines[k] = p.times(measured)
+	}
+	return splines
+}

@@ -1,0 +1,236 @@
+package known
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The axes. A 1D spectrum has one row, and nothing happens across it.
+const (
+	across = iota // the indirect axis
+	along         // the direct axis
+)
+
+// pair holds a value for each axis.
+type pair = [2]float64
+
+// box is a rectangle of a grid. It may reach beyond the spectrum.
+type box struct{ top, left, rows, columns int }
+
+func (b box) meet(c box) box {
+	top, left := max(b.top, c.top), max(b.left, c.left)
+	rows, columns := min(b.top+b.rows, c.top+c.rows)-top, min(b.left+b.columns, c.left+c.columns)-left
+	if rows <= 0 || columns <= 0 {
+		return box{}
+	}
+	return box{top, left, rows, columns}
+}
+
+func (b box) grown(rows, columns int) box {
+	return box{b.top - rows, b.left - columns, b.rows + 2*rows, b.columns + 2*columns}
+}
+
+// patch is a signal that is zero outside its box.
+type patch struct {
+	box
+	values []float64
+}
+
+func newPatch(b box) patch { return patch{b, make([]float64, b.rows*b.columns)} }
+
+// line returns row i, from the top, of a box within the patch.
+func (p patch) line(b box, i int) []float64 {
+	start := (b.top+i-p.top)*p.columns + b.left - p.left
+	return p.values[start : start+b.columns]
+}
+
+// add adds factor × q where the two meet.
+func (p patch) add(factor float64, q patch) {
+	b := p.meet(q.box)
+	for i := range b.rows {
+		floats.AddScaled(p.line(b, i), factor, q.line(b, i))
+	}
+}
+
+// on returns a copy that is cut or padded to the box.
+func (p patch) on(b box) patch {
+	q := newPatch(b)
+	q.add(1, p)
+	return q
+}
+
+// times returns the pointwise product.
+func (p patch) times(q patch) patch {
+	product := p.on(p.meet(q.box))
+	for i := range product.rows {
+		floats.Mul(product.line(product.box, i), q.line(product.box, i))
+	}
+	return product
+}
+
+func (p patch) dot(q patch) (sum float64) {
+	b := p.meet(q.box)
+	for i := range b.rows {
+		sum += floats.Dot(p.line(b, i), q.line(b, i))
+	}
+	return sum
+}
+
+func (p patch) tallest() float64 { return floats.Norm(p.values, math.Inf(1)) }
+
+func (p patch) magnitude() patch {
+	q := newPatch(p.box)
+	for i, v := range p.values {
+		q.values[i] = math.Abs(v)
+	}
+	return q
+}
+
+// moved returns the same values, whole cells away.
+func (p patch) moved(rows, columns int) patch {
+	p.top, p.left = p.top+rows, p.left+columns
+	return p
+}
+
+// kernel is a filter along one axis. Tap j moves the signal by first + j.
+type kernel struct {
+	first int
+	taps  []float64
+}
+
+func centred(taps ...float64) kernel { return kernel{-len(taps) / 2, taps} }
+
+func (p patch) convolved(axis int, k kernel) patch {
+	var unit [2]int
+	unit[axis] = 1
+	dr, dc, extra := unit[across], unit[along], len(k.taps)-1
+	q := newPatch(box{p.top + dr*k.first, p.left + dc*k.first, p.rows + dr*extra, p.columns + dc*extra})
+	for j, tap := range k.taps {
+		if tap != 0 {
+			q.add(tap, p.moved(dr*(k.first+j), dc*(k.first+j)))
+		}
+	}
+	return q
+}
+
+// shifted moves the patch by any distance.
+func (p patch) shifted(axis int, by float64) patch {
+	if by == 0 {
+		return p
+	}
+	return p.convolved(axis, interpolator(by))
+}
+
+// interpolator returns the six-point Lagrange filter that moves a signal.
+func interpolator(by float64) kernel {
+	k := kernel{int(math.Floor(by)) - 2, make([]float64, 6)}
+	for j := range k.taps {
+		k.taps[j] = 1
+		for i := range k.taps {
+			if i != j {
+				k.taps[j] *= (by - float64(k.first+i)) / float64(j-i)
+			}
+		}
+	}
+	return k
+}
+
+func gaussian(deviation float64) kernel {
+	taps := []float64{1}
+	if deviation > 0 {
+		taps = make([]float64, 2*int(math.Ceil(4*deviation))+1)
+		for j := range taps {
+			z := float64(j-len(taps)/2) / deviation
+			taps[j] = math.Exp(-z * z / 2)
+		}
+	}
+	floats.Scale(1/floats.Sum(taps), taps)
+	return centred(taps...)
+}
+
+// lens blurs a spectrum, and keeps one cell for every few points.
+type lens struct {
+	blur    pair // the Gaussian's standard deviation, in points
+	step    [2]int
+	kernels [2]kernel
+}
+
+func newLens(blur pair) lens {
+	const cellsInBlur = 1.2
+	l := lens{blur: blur}
+	for axis, deviation := range blur {
+		l.step[axis], l.kernels[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
+	}
+	return l
+}
+
+// cells returns the first and the number of the cells that see a range of points.
+func (l lens) cells(axis, start, length int) (first, count int) {
+	step, radius := float64(l.step[axis]), -l.kernels[axis].first
+	first = int(math.Ceil(float64(start-radius) / step))
+	return first, int(math.Floor(float64(start+length-1+radius)/step)) - first + 1
+}
+
+// window returns the points of the row that a cell in that column sees, with their weights.
+func (l lens) window(p patch, row, column int) (points, weights []float64) {
+	k := l.kernels[along]
+	start := column*l.step[along] + k.first
+	b := p.meet(box{row, start, 1, len(k.taps)})
+	if b.rows == 0 {
+		return nil, nil
+	}
+	return p.line(b, 0), k.taps[b.left-start:][:b.columns]
+}
+
+// reduce turns points into cells.
+func (l lens) reduce(p patch) patch {
+	top, rows := l.cells(across, p.top, p.rows)
+	left, columns := l.cells(along, p.left, p.columns)
+	narrow, cells := newPatch(box{p.top, left, p.rows, columns}), newPatch(box{top, left, rows, columns})
+	for i := range narrow.values {
+		narrow.values[i] = floats.Dot(l.window(p, p.top+i/columns, left+i%columns))
+	}
+	k := l.kernels[across]
+	for i := range rows {
+		for j, tap := range k.taps {
+			if row := (top+i)*l.step[across] + k.first + j - p.top; row >= 0 && row < p.rows {
+				floats.AddScaled(cells.line(cells.box, i), tap, narrow.line(narrow.box, row))
+			}
+		}
+	}
+	return cells
+}
+
+// enlarge turns cells back into the points of a box, blurring them once more.
+func (l lens) enlarge(cells patch, onto box) patch {
+	tall := newPatch(box{onto.top, cells.left, onto.rows, cells.columns})
+	k := l.kernels[across]
+	for i := range cells.rows {
+		for j, tap := range k.taps {
+			if row := (cells.top+i)*l.step[across] + k.first + j - onto.top; row >= 0 && row < onto.rows {
+				floats.AddScaled(tall.line(tall.box, row), tap*float64(l.step[across]*l.step[along]), cells.line(cells.box, i))
+			}
+		}
+	}
+	p := newPatch(onto)
+	for i, v := range tall.values {
+		points, weights := l.window(p, onto.top+i/cells.columns, cells.left+i%cells.columns)
+		floats.AddScaled(points, v, weights)
+	}
+	return p
+}
+
+// likeness returns how many neighbouring cells hold one independent value of noise.
+func (l lens) likeness() float64 {
+	n := 1.0
+	for axis, deviation := range l.blur {
+		n *= max(2*math.SqrtPi*deviation/float64(l.step[axis]), 1)
+	}
+	return n
+}
+
+// noiseGain returns the σ of a cell, for white noise of level 1.
+func (l lens) noiseGain() float64 {
+	return floats.Norm(l.kernels[across].taps, 2) * floats.Norm(l.kernels[along].taps, 2)
+}

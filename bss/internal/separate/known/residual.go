@@ -1,0 +1,100 @@
+package known
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// sharpModel returns the shifted sources at full resolution, with their own line shapes.
+func (f *model) sharpModel() patch {
+	sum := newPatch(f.lib.box)
+	for k, rest := range f.lib.rests {
+		sum.add(f.values[k], rest)
+	}
+	for m, multiplet := range f.lib.multiplets {
+		shift := f.shift(m)
+		sum.add(f.amount(m), multiplet.shifted(across, shift[across]).shifted(along, shift[along]))
+	}
+	return sum
+}
+
+// residual returns x less the model at full resolution. The fit knows nothing
+// finer than its finest view, so the model's detail is that of the known
+// spectra, through the short filter that best matches it to the mixture's.
+func (f *model) residual(x, sharp patch) patch {
+	v := f.views[0]
+	f.subtract(v, rowsOf(v.frame), f.values)
+	detail := func(p patch) patch {
+		fine := p.on(p.box)
+		fine.add(-1, v.enlarge(v.reduce(p).on(v.frame), p.box))
+		return fine
+	}
+	left := detail(x)
+	// The rims have no cells beyond them, so a baseline would leak into their detail.
+	if f.backgrounds > 0 {
+		baseline := newPatch(x.box)
+		for j, spline := range f.lib.splines() {
+			baseline.add(f.values[f.background(j)], spline)
+		}
+		left.add(-1, detail(baseline))
+	}
+	subtractFiltered(left, detail(sharp), max(int(v.blur[along]/2), 1))
+	left.add(1, v.enlarge(v.residual, x.box))
+	return left
+}
+
+func rowsOf(b box) []box {
+	rows := make([]box, b.rows)
+	for i := range rows {
+		rows[i] = box{b.top + i, b.left, 1, b.columns}
+	}
+	return rows
+}
+
+// subtractFiltered takes from y the sum of shifted copies of p that fits it best.
+func subtractFiltered(y, p patch, stride int) {
+	const taps = 11
+	copyOf := func(j int) patch { return p.moved(0, (j-taps/2)*stride) }
+	var correlation [taps]float64
+	gram, filter := mat.NewSymDense(taps, nil), mat.NewVecDense(taps, nil)
+	for j := range taps {
+		correlation[j] = copyOf(0).dot(copyOf(j))
+		filter.SetVec(j, y.dot(copyOf(j)))
+		for i := range j {
+			gram.SetSym(i, j, correlation[j-i])
+		}
+		gram.SetSym(j, j, correlation[0]*(1+1e-6))
+	}
+	var factor mat.Cholesky
+	if factor.Factorize(gram) && factor.SolveVecTo(filter, filter) == nil {
+		for j := range taps {
+			y.add(-filter.AtVec(j), copyOf(j))
+		}
+	}
+}
+
+// foreign returns the part of the residual that an imperfect fit of the known
+// peaks cannot account for, and its share of all the signal.
+func (f *model) foreign(residual, sharp patch) (patch, float64) {
+	const clearly = 4 // times the expected error
+	v := f.views[0]
+	own := envelopeOf(v.reduce(sharp).on(v.frame), 2*v.blur[along]/float64(v.step[along]))
+	doubt := clearly * min(v.misfit, 0.05)
+	keep := newPatch(v.frame)
+	var unexplained, explained float64
+	for i, r := range v.residual.values {
+		r, limit := math.Abs(r), doubt*own.values[i]
+		if r > limit+clearly*v.noise {
+			unexplained += r
+		}
+		if limit < v.noise || r > limit {
+			keep.values[i] = 1
+		}
+	}
+	for m, t := range v.templates {
+		explained += f.amount(m) * floats.Norm(t.values, 1)
+	}
+	return residual.times(v.enlarge(keep, residual.box)), unexplained / max(unexplained+explained, math.SmallestNonzeroFloat64)
+}

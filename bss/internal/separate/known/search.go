@@ -1,0 +1,228 @@
+package known
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+// A mover is a multiplet lifted out of the model, to be put back where it fits best.
+type mover struct {
+	index    int
+	patch          // in its amount, at its present shift
+	core     patch // the part of it that matters
+	shift    pair
+	expected pair
+	moves    []move
+}
+
+// move is a jump by whole cells.
+type move struct{ rows, columns int }
+
+func (f *model) lift(v *view, m int) mover { return f.liftAs(v, m, f.amount(m)) }
+
+func (f *model) liftAs(v *view, m int, amount float64) mover {
+	placed := v.place(f.shaped(v, m), f.shift(m))
+	p := newPatch(placed.box)
+	p.add(amount, placed)
+	lifted := mover{index: m, patch: p, core: coreOf(p), shift: f.shift(m), expected: f.expectedShift(m)}
+	var low, high [2]int
+	for axis, limit := range f.lib.limit {
+		step := float64(v.step[axis])
+		low[axis], high[axis] = -int((limit+lifted.shift[axis])/step), int((limit-lifted.shift[axis])/step)
+	}
+	for rows := low[across]; rows <= high[across]; rows++ {
+		for columns := low[along]; columns <= high[along]; columns++ {
+			lifted.moves = append(lifted.moves, move{rows, columns})
+		}
+	}
+	return lifted
+}
+
+// coreOf trims a patch to the box that holds all above 2 % of its height.
+func coreOf(p patch) patch {
+	floor := 0.02 * p.tallest()
+	top, left, bottom, right := p.rows, p.columns, 0, 0
+	for i, v := range p.values {
+		if math.Abs(v) >= floor {
+			row, column := i/p.columns, i%p.columns
+			top, left, bottom, right = min(top, row), min(left, column), max(bottom, row+1), max(right, column+1)
+		}
+	}
+	return p.on(box{p.top + top, p.left + left, bottom - top, right - left})
+}
+
+func (m mover) at(to move) patch { return m.core.moved(to.rows, to.columns) }
+
+func (m mover) shiftAt(v *view, to move) pair {
+	return pair{m.shift[across] + float64(to.rows*v.step[across]), m.shift[along] + float64(to.columns*v.step[along])}
+}
+
+// surprise is −log of the prior probability of a move.
+func (f *model) surprise(v *view, m mover, to move) (sum float64) {
+	for axis, shift := range m.shiftAt(v, to) {
+		if f.lib.limit[axis] > 0 {
+			z := (shift - m.expected[axis]) / f.spread[axis]
+			sum += (tails + 1) / 2 * math.Log1p(z*z/tails)
+		}
+	}
+	return sum
+}
+
+// tolerance is the residual that still counts as a match for a multiplet of that height.
+func (v *view) tolerance(height float64) float64 { return math.Hypot(3*v.noise, 0.15*height) }
+
+// price returns the change in Σ log(1 + r²/tolerance²) from subtracting p. The
+// logarithm prefers a peak that matches to a taller one that merely covers it.
+func price(residual, p patch, tolerance float64) (sum float64) {
+	b, floor, product := residual.meet(p.box), tolerance*tolerance, 1.0
+	for i := range b.rows {
+		model := p.line(b, i)
+		for j, r := range residual.line(b, i) {
+			left := r - model[j]
+			if product *= (floor + left*left) / (floor + r*r); product > 1e100 || product < 1e-100 {
+				sum, product = sum+math.Log(product), 1
+			}
+		}
+	}
+	return sum + math.Log(product)
+}
+
+// ranked returns the multiplet's best few distinct places in a residual that lacks it, best first.
+func (f *model) ranked(v *view, m mover, tolerance float64, most int) (best []move, lowest float64) {
+	costs, order := make([]float64, len(m.moves)), make([]int, len(m.moves))
+	for i, to := range m.moves {
+		costs[i], order[i] = price(v.residual, m.at(to), tolerance)+f.surprise(v, m, to), i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(costs[i], costs[j]) })
+	for _, i := range order {
+		to := m.moves[i]
+		near := func(b move) bool {
+			return max(b.rows-to.rows, to.rows-b.rows, b.columns-to.columns, to.columns-b.columns) <= 2
+		}
+		if !slices.ContainsFunc(best, near) {
+			if best = append(best, to); len(best) == most {
+				break
+			}
+		}
+	}
+	return best, costs[order[0]]
+}
+
+// settle puts a lifted multiplet back into the model.
+func (f *model) settle(v *view, m mover, to move) {
+	f.setShift(m.index, m.shiftAt(v, to))
+	v.residual.add(-1, m.moved(to.rows, to.columns))
+}
+
+// search tries every shift for each multiplet, strongest first, and then for
+// each ill-fitting pair of neighbours, which may have taken each other's peaks.
+func (f *model) search(ctx context.Context, v *view) {
+	f.update(v)
+	var order []int
+	for m := range f.multiplets {
+		if f.amount(m) > 0 {
+			order = append(order, m)
+		}
+	}
+	height := func(m int) float64 { return f.amount(m) * v.templates[m].tallest() }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(height(b), height(a)) })
+	for _, m := range order {
+		if ctx.Err() != nil {
+			return
+		}
+		lifted := f.lift(v, m)
+		v.residual.add(1, lifted.patch)
+		best, _ := f.ranked(v, lifted, v.tolerance(height(m)), 1)
+		f.settle(v, lifted, best[0])
+	}
+	cores := make([]box, f.multiplets)
+	for _, m := range order {
+		cores[m] = coreOf(v.templates[m].patch).grown(int(f.lib.limit[across]/2)/v.step[across], int(f.lib.limit[along]/2)/v.step[along])
+	}
+	for i, a := range order {
+		for _, b := range order[i+1:] {
+			if ctx.Err() == nil && height(b) > height(a)/10 && cores[a].meet(cores[b]).rows > 0 {
+				f.searchPair(v, f.lift(v, a), f.lift(v, b))
+			}
+		}
+	}
+}
+
+func (f *model) searchPair(v *view, a, b mover) {
+	const candidates = 4
+	tolerance := v.tolerance(math.Sqrt(a.tallest() * b.tallest()))
+	fits := func(m mover) bool { return v.residual.on(m.core.box).tallest() < v.tolerance(m.tallest()) }
+	if fits(a) && fits(b) {
+		return
+	}
+	v.residual.add(1, a.patch)
+	v.residual.add(1, b.patch)
+	var bestA, bestB move
+	lowest := math.Inf(1)
+	try := func(first, second mover, to move) (then move, better bool) {
+		cost := price(v.residual, first.at(to), tolerance) + f.surprise(v, first, to)
+		v.residual.add(-1, first.at(to))
+		next, rest := f.ranked(v, second, tolerance, 1)
+		v.residual.add(1, first.at(to))
+		better, lowest = cost+rest < lowest, min(cost+rest, lowest)
+		return next[0], better
+	}
+	placesA, _ := f.ranked(v, a, tolerance, candidates)
+	for _, to := range append([]move{{}}, placesA...) {
+		if then, better := try(a, b, to); better {
+			bestA, bestB = to, then
+		}
+	}
+	placesB, _ := f.ranked(v, b, tolerance, candidates)
+	for _, to := range placesB {
+		if then, better := try(b, a, to); better {
+			bestA, bestB = then, to
+		}
+	}
+	f.settle(v, a, bestA)
+	f.settle(v, b, bestB)
+}
+
+// revive gives a source back an amount that the fit lost, if the residual holds
+// most of its multiplets in one proportion. The others start as absent.
+func (f *model) revive(v *view, k int) {
+	members := f.lib.members[k]
+	if f.held[k] || len(members) < 2 {
+		return
+	}
+	movers, amounts := make([]mover, len(members)), make([]float64, len(members))
+	for i, m := range members {
+		movers[i] = f.liftAs(v, m, 1)
+		energy := movers[i].core.dot(movers[i].core)
+		for _, to := range movers[i].moves {
+			amounts[i] = max(amounts[i], v.residual.dot(movers[i].at(to))/energy)
+		}
+	}
+	extra := quantile(amounts, 0.5)
+	if !(extra > f.values[k]) {
+		return
+	}
+	matched := make(map[int]pair)
+	for _, m := range members {
+		lifted := f.liftAs(v, m, extra)
+		tolerance := v.tolerance(lifted.tallest())
+		best, cost := f.ranked(v, lifted, tolerance, 1)
+		if perfect := price(lifted.core, lifted.core, tolerance); cost < perfect/2 && lifted.tallest() > 10*v.noise {
+			matched[m] = lifted.shiftAt(v, best[0])
+		}
+	}
+	if 2*len(matched) <= len(members) {
+		return
+	}
+	f.values[k] += extra
+	for _, m := range members {
+		f.values[f.own(m, ownArea)] = -1
+		if shift, ok := matched[m]; ok {
+			f.values[f.own(m, ownArea)] = 0
+			f.setShift(m, shift)
+		}
+	}
+	f.update(v)
+}

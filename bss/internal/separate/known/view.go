@@ -1,0 +1,108 @@
+package known
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+)
+
+// view is one mixture at one scale.
+type view struct {
+	*scale
+	data       patch
+	background []patch // the splines, and the dispersion that a phase error adds
+	envelope   patch   // the height of the signal around each cell
+	residual   patch
+	weights    patch
+
+	leastNoise float64
+	noise      float64 // of a cell
+	misfit     float64 // the typical residual under a peak, as a share of the envelope
+}
+
+func newView(s *scale, x patch, noise float64) *view {
+	v := &view{scale: s, data: s.reduce(x).on(s.frame), residual: newPatch(s.frame), weights: newPatch(s.frame)}
+	v.leastNoise = noise * s.noiseGain()
+	if s.baseline != nil {
+		v.background = append(slices.Clip(s.baseline), dispersion(v.data))
+	}
+	v.envelope = v.data.on(s.frame)
+	floats.AddConst(-quantile(slices.Clone(v.data.values), 0.25), v.envelope.values)
+	v.envelope = envelopeOf(v.envelope, 2*s.blur[along]/float64(s.step[along]))
+	return v
+}
+
+// envelopeOf returns |p|, falling no faster than by a factor e over a length along each row.
+func envelopeOf(p patch, length float64) patch {
+	e, decay := p.magnitude(), math.Exp(-1/length)
+	for row := range slices.Chunk(e.values, e.columns) {
+		for range 2 {
+			for j := 1; j < len(row); j++ {
+				row[j] = max(row[j], decay*row[j-1])
+			}
+			slices.Reverse(row)
+		}
+	}
+	return e
+}
+
+// dispersion returns the Hilbert transform of a 1D spectrum.
+func dispersion(p patch) patch {
+	padded := make([]float64, 2<<bits.Len(uint(p.columns)))
+	copy(padded, p.values)
+	floats.AddConst(-quantile(slices.Clone(p.values), 0.5), padded[:p.columns])
+	fft := fourier.NewFFT(len(padded))
+	terms := fft.Coefficients(nil, padded)
+	for i := range terms {
+		terms[i] *= complex(0, 1/float64(len(padded)))
+	}
+	return patch{p.box, fft.Sequence(padded, terms)[:p.columns]}
+}
+
+// reweigh gives each cell the inverse of its variance. That is the noise, the
+// misfit that any peak of its height has, and the residual around it, so that
+// a stretch with an impurity loses its say as a whole.
+func (v *view) reweigh(leastMisfit, share float64) {
+	const clearOfNoise = 30 // keeps tails and baseline out of the estimate of the misfit
+	around := gaussian(2 * v.blur[along] / float64(v.step[along]))
+	var quiet, underPeaks []float64
+	for _, run := range v.watched {
+		squares := v.residual.on(run)
+		floats.Mul(squares.values, squares.values)
+		local := squares.convolved(along, around).line(run, 0)
+		copy(v.weights.line(run, 0), local)
+		envelope, data, residual := v.envelope.line(run, 0), v.data.line(run, 0), v.residual.line(run, 0)
+		for j := 0; j < len(local); j += 3 {
+			if data[j] != 0 {
+				quiet = append(quiet, local[j])
+			}
+			if min(math.Abs(data[j]), math.Abs(data[j]-residual[j])) > max(envelope[j]/2, clearOfNoise*v.noise) {
+				underPeaks = append(underPeaks, math.Sqrt(local[j])/envelope[j])
+			}
+		}
+	}
+	v.noise = max(v.leastNoise, math.Sqrt(quantile(quiet, 0.3)))
+	v.misfit = max(leastMisfit, quantile(underPeaks, 0.4))
+	share *= 2 / v.likeness()
+	for _, run := range v.watched {
+		weights, envelope := v.weights.line(run, 0), v.envelope.line(run, 0)
+		for j, local := range weights {
+			expected := v.misfit * envelope[j]
+			weights[j] = share / (v.noise*v.noise + expected*expected + local)
+		}
+	}
+}
+
+// cost returns the weighted sum of squared residuals.
+func (v *view) cost() (sum float64) {
+	for _, run := range v.watched {
+		weights := v.weights.line(run, 0)
+		for j, r := range v.residual.line(run, 0) {
+			sum += weights[j] * r * r
+		}
+	}
+	return sum
+}
