@@ -93,6 +93,8 @@ func (m *OPLSDA) choose(set *spectrum.Set, o *options) error {
 		}
 	} else if len(classes) != 2 {
 		return fmt.Errorf("it tells two classes apart, but the spectra have %d: %s; choose two with bss.Compare", len(classes), someNames(classes))
+	} else if strings.Contains(strings.ToLower(classes[0]), "control") {
+		places = []int{1, 0}
 	}
 	m.classes = compareOption(pick(classes, places))
 	kept := slices.DeleteFunc(cohort.Indices(set.Len()), func(i int) bool { return !slices.Contains(m.classes[:], all[i]) })
@@ -244,6 +246,8 @@ func (m *OPLSDA) String() string {
 	}
 	warnings := slices.Clone(m.warnings)
 	switch {
+	case m.Q2() <= 0 && m.PValue() <= 0.05:
+		warnings = append(warnings, "Shuffled classes do worse still, but with Q² below 0 the model predicts no better than the mean. Do not read markers from the loadings.")
 	case !m.Predicts():
 		warnings = append(warnings, "Any separation in the scores may be overfitting. Do not read markers from the loadings.")
 	case m.Q2() < 0.4:

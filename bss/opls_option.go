@@ -22,7 +22,8 @@ func (foldsOption) forOPLS()        {}
 func (permutationsOption) forOPLS() {}
 
 // Compare chooses the two classes. Positive scores and loadings point to the
-// first. It may be left out if there are only two.
+// first. It may be left out if there are only two: the reference is then a
+// control, or else the later in the alphabet.
 func Compare(class, reference string) OPLSOption { return compareOption{class, reference} }
 
 type compareOption [2]string

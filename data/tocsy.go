@@ -58,7 +58,7 @@ type origin struct{ ppm, share float64 }
 // mixing returns the origins of each multiplet. Coupled nuclei exchange
 // magnetisation at a rate that grows with J², which keeps its sum.
 func (c Compound) mixing() [][]origin {
-	const ratePerHz2, faintest = 0.002, 1e-3
+	const ratePerHz2, faintest = 0.008, 1e-3
 	n := len(c.Multiplets)
 	rates := mat.NewDense(n, n, nil)
 	for i, m := range c.Multiplets {

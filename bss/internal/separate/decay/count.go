@@ -13,48 +13,73 @@ import (
 // mostCounted bounds the search: more exponentials than this are never resolved.
 const mostCounted = 6
 
-// candidate is a fit to the spectra averaged over width points.
+// A view is the spectra averaged over width points and, if levelled, with their tallest peaks cut down.
+type view struct {
+	width    int
+	levelled bool
+}
+
+// candidate is a fit to a view.
 type candidate struct {
 	estimate
-	width   int
+	view
 	atNoise bool // nothing but noise is left
 	cancels bool
 }
 
 // search fits the spectra as they are. If more than noise is left, peaks may
-// move or change shape, which their areas do not: so it tries running averages,
-// and keeps the fit that resolves most sources, and then the most precise.
+// move or change shape, which their areas do not, or a solvent may outweigh all
+// else. So it tries other views, and keeps the fit that resolves most sources,
+// and of those the most precise.
 func (d data) search(ctx context.Context, sources int) candidate {
-	best := d.fitAveraged(ctx, sources, 1)
-	for _, width := range []int{9, 81} {
-		if best.atNoise || 20*width > d.Shape[len(d.Shape)-1] || ctx.Err() != nil {
+	best := d.fitView(ctx, sources, view{width: 1})
+	for _, v := range []view{{9, false}, {81, false}, {1, true}, {9, true}} {
+		if best.atNoise || ctx.Err() != nil {
 			break
 		}
-		next := d.fitAveraged(ctx, sources, width)
-		if more := len(next.curves) - len(best.curves); more > 0 || (more == 0 && next.worstError() < 0.7*best.worstError()) {
+		if 20*v.width > d.Shape[len(d.Shape)-1] {
+			continue
+		}
+		next := d.fitView(ctx, sources, v)
+		if more := len(next.curves) - len(best.curves); more > 0 || (more == 0 && next.worstError() < 0.6*best.worstError()) {
 			best = next
 		}
+		best.atNoise = next.atNoise && !v.levelled
 	}
 	return best
 }
 
-// fitAveraged fits the given number of sources, or else the most that are real.
+func (d data) viewed(v view) *mat.Dense {
+	y := d.filtered(slices.Repeat([]float64{1 / float64(v.width)}, v.width))
+	if !v.levelled {
+		return y
+	}
+	factors := separate.ColumnNorms(y)
+	ceiling := quantile(factors, 0.9)
+	for j, length := range factors {
+		if factors[j] = 1; length > ceiling {
+			factors[j] = ceiling / length
+		}
+	}
+	return separate.ScaleColumns(y, factors)
+}
+
+// fitView fits the given number of sources, or else the most that are real.
 //
 // On measured data every further exponential lowers the misfit by more than
 // noise would. So the K-th counts only if the K-th singular value of the data
-// stands clear both of the noise and of all that K curves leave unexplained, and
-// if the sources do not cancel each other.
-func (d data) fitAveraged(ctx context.Context, sources, width int) candidate {
+// stands clear both of the noise and of all that K curves leave unexplained, if
+// the sources do not cancel each other, and if every rate is determined.
+func (d data) fitView(ctx context.Context, sources int, v view) candidate {
 	const clear, spare = 1.5, 4
-	y := d.filtered(slices.Repeat([]float64{1 / float64(width)}, width))
-	all := compress(y, allSources, max(sources, mostCounted)+spare)
+	all := compress(d.viewed(v), allSources, max(sources, mostCounted)+spare)
 	blocks, edge := []block{all}, separate.NoiseEdge(len(d.order), len(d.strong), 1)
 	edge = max(edge, 1e-6*floats.Norm(all.columns[0], 2))
 	most := sources
 	if sources == 0 {
 		most = min(mostCounted, len(d.order)/2, d.model.mostSources())
 	}
-	best := candidate{width: width}
+	var best candidate
 	var curves []Curve
 	for k := range most {
 		singular := floats.Norm(all.columns[k], 2)
@@ -63,12 +88,26 @@ func (d data) fitAveraged(ctx context.Context, sources, width int) candidate {
 		}
 		curves = d.model.grow(ctx, curves, blocks)
 		left, cancels := d.model.largestLeft(curves, all), d.model.cancels(curves, all, len(d.strong))
-		if k == 0 || sources > 0 || (singular > clear*left && !cancels) {
-			best.curves, best.atNoise, best.cancels = curves, left <= edge, cancels
+		needed := k+1 == max(sources, 1)
+		if !needed && (sources > 0 || singular <= clear*left || cancels) {
+			continue
+		}
+		if e := d.model.jackknife(ctx, curves, blocks); needed || e.determined() {
+			best = candidate{e, v, left <= edge, cancels}
 		}
 	}
-	best.estimate = d.model.jackknife(ctx, best.curves, blocks)
 	return best
+}
+
+// determined reports whether each rate is known to a half, or is known to be slow.
+// A slow one rests on the last spectra, so its error is large even if the source is real.
+func (e estimate) determined() bool {
+	for k, curve := range e.curves {
+		if e.spread(func(curves []Curve) float64 { return curves[k].Rate }) > max(curve.Rate/2, 2) {
+			return false
+		}
+	}
+	return true
 }
 
 // largestLeft returns the largest singular value of the residual.

@@ -17,6 +17,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
@@ -105,7 +107,10 @@ func Solve(ctx context.Context, p separate.Problem, series Series) (Fit, error) 
 		notes = append(notes, fmt.Sprintf("The count of sources is %d: no further decay stands above the noise and the misfit.", len(best.curves)))
 	}
 	if best.width > 1 {
-		notes = append(notes, fmt.Sprintf("Peaks change shape or place along the series, so the curves were fitted to averages over %d points.", best.width))
+		notes = append(notes, fmt.Sprintf("More than noise was left, so the curves were fitted to averages over %d points.", best.width))
+	}
+	if best.levelled {
+		notes = append(notes, "The tallest peaks were given less weight, so that their misfit does not hide the others.")
 	}
 	if sharper, ok := d.sharpen(ctx, best.estimate); ok {
 		best.estimate = sharper
@@ -136,15 +141,37 @@ func newData(p separate.Problem, series Series) (data, error) {
 	d := data{Problem: p, series: series}
 	d.model, d.order = newModel(series)
 	lengths := separate.ColumnNorms(p.X)
-	d.strong = separate.StrongColumns(lengths, separate.NoiseLength(len(d.order), p.Noise), mostPoints)
+	d.Noise = max(p.Noise, seriesNoise(p.X, lengths))
+	d.strong = separate.StrongColumns(lengths, separate.NoiseLength(len(d.order), d.Noise), mostPoints)
 	if len(d.strong) >= len(d.order) {
 		return d, nil
 	}
-	if len(d.strong) == 0 && separate.Rank(p.X, p.Noise) == 0 {
+	if len(d.strong) == 0 && separate.Rank(p.X, d.Noise) == 0 {
 		return d, errors.New("no signal stands above the noise; check the spectra, and the noise level if you set it")
 	}
 	d.strong = separate.StrongColumns(lengths, 0, mostPoints)
 	return d, nil
+}
+
+// seriesNoise measures σ along the series, from the typical point's share in the
+// weaker half of the singular vectors. Strong apodisation, which hides noise from
+// an estimate along the axis, does not affect it.
+func seriesNoise(x *mat.Dense, lengths []float64) float64 {
+	const mostPoints = 4096
+	points := separate.StrongColumns(lengths, 0, mostPoints)
+	if len(points) == 0 {
+		return 0
+	}
+	sample := separate.PickColumns(x, points)
+	rows, _ := x.Dims()
+	_, left := separate.Subspace(sample)
+	var weak mat.Dense
+	weak.Mul(left.Slice(0, rows, rows-rows/2, rows).T(), sample)
+	return quantile(separate.ColumnNorms(&weak), 0.5) / math.Sqrt(distuv.ChiSquared{K: float64(rows / 2)}.Quantile(0.5))
+}
+
+func quantile(values []float64, p float64) float64 {
+	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
 }
 
 // filtered returns the strong points in units of σ and in the model's order,
@@ -176,9 +203,9 @@ func (d data) finish(e estimate) (Fit, error) {
 
 	strong := separate.PickColumns(d.X, d.strong)
 	left := misfit(strong, fit.A, separate.PickColumns(fit.S, d.strong))
-	// Noise alone costs at most σ² for each value that is held at zero.
-	allowed := left*left + d.Noise*d.Noise*float64(len(fit.Curves)*len(d.strong))
-	if held := misfit(strong, fit.A, nnls.Columns(fit.A, strong)); held*held <= left*left+allowed && !hasNegativePeaks(d, fit.A) {
+	// Holding values at zero may cost σ² each, and as much again as the misfit.
+	allowed := 2*left*left + d.Noise*d.Noise*float64(len(fit.Curves)*len(d.strong))
+	if held := misfit(strong, fit.A, nnls.Columns(fit.A, strong)); held*held <= allowed && !hasNegativePeaks(d, fit.A) {
 		fit.S = nnls.Columns(fit.A, d.X)
 	} else {
 		fit.Notes = append(fit.Notes, "The spectra hold negative peaks, so the sources keep their signs.")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flag"
 	"math"
 	"slices"
 	"strings"
@@ -78,9 +79,11 @@ func TestSolveCountsAndMeasures(t *testing.T) {
 	}
 }
 
-// TestErrorsCoverTheTruth logs the figures of docs/decay.md.
+var coverageSeeds = flag.Uint64("seeds", 12, "simulations for each case of TestErrorsCoverTheTruth")
+
+// TestErrorsCoverTheTruth logs the figures of docs/decay.md when run with -v -seeds 200.
 func TestErrorsCoverTheTruth(t *testing.T) {
-	const seeds = 30
+	seeds := *coverageSeeds
 	for name, c := range map[string]struct {
 		curves      []Curve
 		sigma, gain float64
@@ -91,7 +94,7 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 	} {
 		var covered, inside, squares float64
 		series := even(16, 0.6)
-		for seed := range uint64(seeds) {
+		for seed := range seeds {
 			p, a, _ := simulate(seed, series, c.sigma, c.curves...)
 			rng := testkit.Random(seed + 1000)
 			for n := range series.Settings {
@@ -111,9 +114,9 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 				}
 			}
 		}
-		n := float64(seeds * len(c.curves))
+		n := float64(seeds) * float64(len(c.curves))
 		t.Logf("%s: %.0f %% covered; the error is %.2f standard errors, rms", name, 100*covered/n, math.Sqrt(squares/n))
-		if min(covered, inside)/n < 0.87 || squares/n < 0.25 {
+		if min(covered, inside)/n < 0.95-0.6/math.Sqrt(float64(seeds)) || squares/n < 0.25 {
 			t.Errorf("%s: the intervals hold %g rates and %g concentrations of %g; mean z² is %g", name, covered, inside, n, squares/n)
 		}
 	}

@@ -95,7 +95,7 @@ func (m model) export(e estimate) []Curve {
 // entry of its column that is largest.
 func (d data) margins(e estimate) *mat.Dense {
 	a := d.model.Profiles(e.curves)
-	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(len(e.replicates[0]) - 1)}.Quantile(0.975)
+	student := distuv.StudentsT{Sigma: 1, Nu: float64(len(e.replicates[0]) - 1)}.Quantile(0.975)
 	margins := mat.NewDense(len(d.order), len(e.curves), nil)
 	for k := range e.curves {
 		richest := separate.ExtremeColumns(mat.NewDense(1, len(d.order), mat.Col(nil, k, a)), 1)[0]
@@ -103,7 +103,7 @@ func (d data) margins(e estimate) *mat.Dense {
 			relative := func(curves []Curve) float64 {
 				return curves[k].At(d.model.Settings[i], d.model.Recovery) / curves[k].At(d.model.Settings[richest], d.model.Recovery)
 			}
-			margins.Set(n, k, quantile*e.spread(relative)*math.Abs(a.At(richest, k)))
+			margins.Set(n, k, student*e.spread(relative)*math.Abs(a.At(richest, k)))
 		}
 	}
 	return margins
