@@ -73,7 +73,7 @@ func TestDecaysFollowTheirSourcesAndAreSaved(t *testing.T) {
 	if err := result.Save(path); err != nil {
 		t.Fatal(err)
 	}
-	if got := OpenResult(path).Decays().String(); got != result.Decays().String() {
+	if got := LoadResult(path).Decays().String(); got != result.Decays().String() {
 		t.Errorf("read back as %s", got)
 	}
 	for _, figure := range []*Figure{result.PlotDecays(), result.PlotDOSY().Zoom(1, 9), result.Mixtures().PeakDecays().Plot()} {

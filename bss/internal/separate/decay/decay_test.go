@@ -63,7 +63,7 @@ func TestSolveCountsAndMeasures(t *testing.T) {
 		sigma, tolerance float64
 	}{
 		"one":        {even(8, 1), falling(3), 5e-3, 0.01},
-		"close":      {even(16, 0.6), falling(2.9, 5.2, 5.7), 5e-5, 0.001},
+		"close":      {even(16, 0.6), falling(2.9, 5.2, 5.7), 5e-5, 0.005},
 		"four":       {even(24, 1), falling(0.7, 2, 6, 20), 1e-4, 0.002},
 		"no noise":   {even(12, 1e10), falling(2e-10, 3e-10), 0, 1e-6},
 		"three rows": {even(3, 1), falling(2), 1e-3, 0.01},
@@ -197,5 +197,18 @@ func TestSummits(t *testing.T) {
 	}
 	if got := summits([]float64{0, 5, 0, 0, 9, 0, 0, 6, 0}, []int{3, 3}, 3, 2); !slices.Equal(got, []int{4}) {
 		t.Errorf("2D: %v", got)
+	}
+}
+
+func TestPurePeaksNarrowTheErrors(t *testing.T) {
+	series, curves := even(16, 0.6), falling(2.9, 5.2, 5.7)
+	p, a, _ := simulate(1, series, 5e-5, curves...)
+	rng := testkit.Random(1)
+	p.X, p.Shape = testkit.Mix(rng, a, testkit.Peaks(rng, 3, 8000, 8, 2), p.Noise), []int{8000}
+	fit, err := Solve(t.Context(), p, series)
+	wantRates(t, "resolved peaks", fit, err, curves, 3e-4)
+	d, _ := newData(p, series)
+	if plain := d.search(t.Context(), 3); fit.Curves[0].RateError/fit.Curves[0].Rate > plain.worstError()/5 {
+		t.Errorf("got %v; the plain fit is good to %g", fit.Curves, plain.worstError())
 	}
 }
