@@ -19,7 +19,6 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
-	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // The limits on reading. Sheets of numbers shrink about tenfold in the zip.
@@ -38,30 +37,59 @@ func Recognise(s *source.Source) bool {
 	return bytes.HasPrefix(s.Head, []byte("PK\x03\x04")) && len(s.Head) > nameOffset && firstEntry.Match(s.Head[nameOffset:])
 }
 
-// Read reads the sheet that [Grid] picks as spectra.
-func Read(s *source.Source) (*spectrum.Set, error) {
-	cells, err := Grid(s)
-	if err != nil {
-		return nil, err
-	}
-	return cells.Spectra(s.Warn)
-}
-
 // Grid reads the first visible sheet that holds anything. Numbers come as they
 // are stored, however they are displayed, and formulas as their last values.
-func Grid(s *source.Source) (*grid.Grid, error) {
+func Grid(s *source.Source) (*grid.Grid, error) { return NamedGrid(s, "") }
+
+// NamedGrid is [Grid] for the visible sheet of that name, in any letter case.
+func NamedGrid(s *source.Source, name string) (*grid.Grid, error) {
 	content, err := s.ReadAll(s.Path)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := readRows(content, s.Warn)
+	rows, err := readRows(content, name, s.Warn)
 	if err != nil {
 		return nil, err
 	}
 	return grid.New(rows, ',')
 }
 
-func readRows(content []byte, warn grid.Warn) ([]grid.Row, error) {
+func readRows(content []byte, name string, warn grid.Warn) ([]grid.Row, error) {
+	b, err := openBook(content)
+	if err != nil {
+		return nil, err
+	}
+	sheets, texts, err := b.contents()
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for i, sheet := range sheets {
+		if names = append(names, sheet.name); name != "" && !strings.EqualFold(sheet.name, name) {
+			continue
+		}
+		var rows []grid.Row
+		err := b.parse(sheet.part, func(d *xml.Decoder) (err error) {
+			rows, err = readSheet(d, texts)
+			return err
+		})
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("sheet %.40q: %w", sheet.name, err)
+		case name == "" && len(rows) == 0:
+			continue
+		case name == "" && i+1 < len(sheets):
+			warn("Only the sheet %q was read, not %q or any after it.", sheet.name, sheets[i+1].name)
+		}
+		return rows, nil
+	}
+	if name != "" {
+		return nil, fmt.Errorf("it has no visible sheet %q; Select one of %.40q", name, names)
+	}
+	return nil, errors.New("no visible sheet holds any data; unhide the one that does")
+}
+
+func openBook(content []byte) (*book, error) {
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
 	if err != nil {
 		return nil, errors.New("the workbook is cut short or damaged; copy or save it again")
@@ -70,27 +98,7 @@ func readRows(content []byte, warn grid.Warn) ([]grid.Row, error) {
 	for _, file := range archive.File {
 		b.parts[partKey(file.Name)] = file
 	}
-	sheets, texts, err := b.contents()
-	if err != nil {
-		return nil, err
-	}
-	for i, sheet := range sheets {
-		var rows []grid.Row
-		err := b.parse(sheet.part, func(d *xml.Decoder) (err error) {
-			rows, err = readSheet(d, texts)
-			return err
-		})
-		if err != nil {
-			return nil, fmt.Errorf("sheet %.40q: %w", sheet.name, err)
-		}
-		if len(rows) > 0 {
-			if i+1 < len(sheets) {
-				warn("Only the sheet %q was read, not %q or any after it. Move another to the front to read that.", sheet.name, sheets[i+1].name)
-			}
-			return rows, nil
-		}
-	}
-	return nil, errors.New("no visible sheet holds any data; unhide the one that does")
+	return b, nil
 }
 
 // book hands out the parts of a workbook, within a budget of unpacked bytes.

@@ -128,7 +128,7 @@ func withSheet(t testing.TB, rows string) []byte {
 func ignore(string, ...any) {}
 
 func TestCellsWithoutPlacesFollowEachOther(t *testing.T) {
-	rows, err := readRows(withSheet(t, `<row/><row><c t="b"><v>1</v></c><c/><c><f>A1</f><v>0.10000000000000001</v></c><c t="e"><v>#N/A</v></c></row>`), ignore)
+	rows, err := readRows(withSheet(t, `<row/><row><c t="b"><v>1</v></c><c/><c><f>A1</f><v>0.10000000000000001</v></c><c t="e"><v>#N/A</v></c></row>`), "", ignore)
 	if err != nil || len(rows) != 1 || rows[0].Line != 2 || !slices.Equal(rows[0].Cells, []string{"TRUE", "", "0.1", "#N/A"}) {
 		t.Errorf("got %v and %v", rows, err)
 	}
@@ -143,10 +143,10 @@ func TestBadWorkbooksAreExplained(t *testing.T) {
 		``:                                           "no visible sheet",
 		strings.Repeat(" ", 1<<22) + `<row></row>  `: "over the limit",
 	} {
-		_, err := readRows(withSheet(t, rows), ignore)
+		_, err := readRows(withSheet(t, rows), "", ignore)
 		formattest.WantError(t, err, want)
 	}
-	_, err := readRows(written(t)[:900], ignore)
+	_, err := readRows(written(t)[:900], "", ignore)
 	formattest.WantError(t, err, "cut short")
 	formattest.WantError(t, Write(io.Discard, "", []grid.Column{{Numbers: make([]float64, maxRows)}}), "do not fit")
 	formattest.WantError(t, Write(io.Discard, "", []grid.Column{{Name: strings.Repeat("x", maxText+1)}}), "a cell holds")
@@ -158,8 +158,15 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(`<row r="1"><c r="A1" t="inlineStr"><is><t>ppm</t></is></c></row><row><c><v>1.234</v></c><c r="B2" t="str"><f/><v>1,5</v></c></row>`))
 	f.Fuzz(func(t *testing.T, input []byte) {
 		for _, content := range [][]byte{input, withSheet(t, string(input))} {
-			set, _, err := formattest.Files{"f": string(content)}.Read("f", Read)
-			formattest.WantWhole(t, set, err)
+			rows, err := readRows(content, "", ignore)
+			if err != nil {
+				continue
+			}
+			for _, row := range rows {
+				if n := len(row.Cells); n == 0 || n > maxColumns || row.Cells[n-1] == "" {
+					t.Errorf("row %d has the cells %.200q", row.Line, row.Cells)
+				}
+			}
 		}
 	})
 }
