@@ -7,6 +7,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/archive"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
+	"github.com/nmrbss/nmrbss/bss/internal/format/jcampwrite"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 )
@@ -37,10 +38,12 @@ func (d *Dataset) Table() *Table {
 	return NewTable("Spectra", columns...)
 }
 
-// Save writes the spectra at full precision, in the format of the path's extension:
+// Save writes the spectra in the format of the path's extension:
 //
 //   - .nmrbss holds the whole dataset, with its history, for [LoadDataset];
 //   - .csv, .tsv and .xlsx hold [Dataset.Table];
+//   - .jdx and .dx hold the real parts of 1D or 2D spectra as JCAMP-DX, a block
+//     for each, to nine digits of the tallest peak. Gaps in 2D are filled with zeros;
 //   - .npy holds the real parts as spectra × the shape of one, without names or axes.
 //
 // If Save fails, an earlier file of that name stays as it was.
@@ -51,10 +54,12 @@ func (d *Dataset) Save(path string) error {
 	switch extension(path) {
 	case archive.Extension:
 		return saveWith(path, func(w io.Writer) error { return archive.Write(w, archive.Document{Dataset: d.stored()}) })
+	case ".jdx", ".dx":
+		return saveWith(path, func(w io.Writer) error { return jcampwrite.Write(w, d.set, d.history) })
 	case ".npy":
 		return saveWith(path, func(w io.Writer) error { return npy.Write(w, d.set) })
 	case ".csv", ".tsv", ".xlsx":
 		return d.Table().Save(path)
 	}
-	return fmt.Errorf("cannot write %s: spectra are saved as .nmrbss, .xlsx, .csv, .tsv or .npy; end the name in one of those", path)
+	return fmt.Errorf("cannot write %s: spectra are saved as .nmrbss, .jdx, .xlsx, .csv, .tsv or .npy; end the name in one of those", path)
 }
