@@ -3,6 +3,7 @@ package bss
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Step is one operation for [Dataset.Preprocess].
@@ -19,6 +20,9 @@ func (s Step) String() string { return s.description }
 
 // Preprocess applies the steps in order.
 func (d *Dataset) Preprocess(steps ...Step) *Dataset {
+	if differ, ok := errors.AsType[*axesDiffer](d.Err()); ok && slices.ContainsFunc(steps, Step.resamples) {
+		d, steps = differ.rescue(steps[0]), steps[1:]
+	}
 	if err := d.Err(); err != nil {
 		return failedDataset(err)
 	}
@@ -40,4 +44,9 @@ func (s Step) run(d *Dataset) (err error) {
 		return err
 	}
 	return d.set.Validate()
+}
+
+// record adds what a step has chosen to its line of the history.
+func (d *Dataset) record(format string, arguments ...any) {
+	d.history[len(d.history)-1] += ": " + fmt.Sprintf(format, arguments...)
 }

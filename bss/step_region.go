@@ -1,9 +1,11 @@
 package bss
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
+	"github.com/nmrbss/nmrbss/bss/internal/process"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -69,8 +71,30 @@ func pointsWithin(axis spectrum.Axis, from, to float64) ([]int, error) {
 }
 
 func needPPM(axis spectrum.Axis) error {
+	if axis.Unit == spectrum.Second {
+		return errStillFIDs
+	}
 	if axis.Unit != spectrum.PPM {
 		return fmt.Errorf("the axis is in %s, not ppm; give the spectra a ppm axis with WithAxes", axis.Unit)
+	}
+	return nil
+}
+
+var errStillFIDs = errors.New("these are FIDs; put bss.FourierTransform() first")
+
+// orderedPPM returns the dimension that a step works along, which must be in ppm and in order.
+func orderedPPM(set *spectrum.Set, pick dimensionOf) (int, spectrum.Axis, error) {
+	dimension, err := pick(set)
+	if err != nil {
+		return 0, spectrum.Axis{}, err
+	}
+	axis := set.Axes[dimension]
+	return dimension, axis, cmp.Or(needPPM(axis), needOrder(axis))
+}
+
+func needOrder(axis spectrum.Axis) error {
+	if !process.Monotonic(axis) {
+		return fmt.Errorf("the axis of %s neither rises nor falls throughout; give two points or more, in order and without repeats", axis)
 	}
 	return nil
 }

@@ -1,0 +1,109 @@
+package bss
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/process"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// FourierTransform turns 1D FIDs into complex spectra with as many points, on a
+// falling ppm axis, and takes out the delay of the digital filter. The axis is
+// in Hz if the spectrometer frequency is unknown. A whole recipe is
+//
+//	Preprocess(ApodizeExponential(0.3), ZeroFill(2), FourierTransform(), AutoPhase(), CorrectBaseline())
+func FourierTransform() Step {
+	return fidStep(call("FourierTransform"), func(fids *spectrum.Set) (*spectrum.Set, error) {
+		if fids.Imag == nil {
+			return nil, errors.New("these FIDs have no imaginary part, so each peak would have a mirror image; open the spectrometer's own files, or use bss.FromComplexMatrix")
+		}
+		return process.Fourier(fids), nil
+	})
+}
+
+// ZeroFill appends zeros to FIDs until they are factor times as long. A factor
+// of 2 keeps all that was measured in the real part of the spectrum; more only
+// interpolates.
+func ZeroFill(factor int) Step {
+	const most = 64
+	return fidStep(call("ZeroFill", float64(factor)), func(fids *spectrum.Set) (*spectrum.Set, error) {
+		if factor < 1 || factor > most {
+			return nil, fmt.Errorf("it takes a factor, not a number of points; give one from 1 to %d, usually 2", most)
+		}
+		if _, err := source.Count(fids.Len(), fids.Points(), factor); err != nil {
+			return nil, err
+		}
+		return process.ZeroFill(fids, factor*fids.Points()), nil
+	})
+}
+
+// ApodizeExponential multiplies FIDs by exp(−π·hz·t), which adds hz to the width
+// of every line and lowers the noise. A negative value narrows the lines; follow
+// it with [ApodizeGaussian].
+func ApodizeExponential(hz float64) Step {
+	return fidStep(call("ApodizeExponential", hz), func(fids *spectrum.Set) (*spectrum.Set, error) {
+		const mostGrowth = 200 // as a power of e
+		duration := process.Dwell(fids.Direct()) * float64(fids.Points())
+		if !isFinite(hz) || -math.Pi*hz*duration > mostGrowth || hz*process.Dwell(fids.Direct()) > 1 {
+			return nil, errors.New("nothing of the signal would be left; give about the width of a line in Hz, such as 0.3 for ¹H")
+		}
+		return process.Apodize(fids, func(t, _ float64) float64 { return math.Exp(-math.Pi * hz * t) }), nil
+	})
+}
+
+// ApodizeGaussian multiplies FIDs by exp(−(π·hz·t)²/(4·ln 2)), which convolves
+// every line with a Gaussian of that width at half height.
+func ApodizeGaussian(hz float64) Step {
+	return fidStep(call("ApodizeGaussian", hz), func(fids *spectrum.Set) (*spectrum.Set, error) {
+		if !(hz > 0 && hz*process.Dwell(fids.Direct()) <= 1) {
+			return nil, errors.New("give a width in Hz above zero, about that of a line")
+		}
+		return process.Apodize(fids, func(t, _ float64) float64 { return math.Exp(-math.Pow(math.Pi*hz*t, 2) / (4 * math.Ln2)) }), nil
+	})
+}
+
+// ApodizeCosine multiplies FIDs by a squared cosine that falls from 1 to 0 at
+// their last point. It removes the wiggles beside the peaks of a FID that was
+// cut short. Use it before [ZeroFill].
+func ApodizeCosine() Step {
+	return fidStep(call("ApodizeCosine"), func(fids *spectrum.Set) (*spectrum.Set, error) {
+		return process.Apodize(fids, func(t, end float64) float64 { return math.Pow(math.Cos(math.Pi/2*t/end), 2) }), nil
+	})
+}
+
+func fidStep(description string, change func(fids *spectrum.Set) (*spectrum.Set, error)) Step {
+	return Step{description: description, apply: func(d *Dataset) (err error) {
+		if err := needFIDs(d.set); err != nil {
+			return err
+		}
+		d.set, err = change(d.set)
+		d.noise = 0
+		return err
+	}}
+}
+
+func isTime(axis spectrum.Axis) bool { return axis.Unit == spectrum.Second }
+
+func needFIDs(set *spectrum.Set) error {
+	axis := set.Direct()
+	switch {
+	case len(set.Axes) > 1 && slices.ContainsFunc(set.Axes, isTime):
+		return fmt.Errorf("this is raw %dD data, and only 1D FIDs are processed here; process it in the spectrometer's software (xfb in TopSpin), and open the spectrum", len(set.Axes))
+	case axis.Unit == spectrum.Index:
+		return errors.New("the points have no times; if these are FIDs, give them an axis in bss.Seconds with WithAxes")
+	case !isTime(axis):
+		return errors.New("these are spectra already; leave the step out, put it before bss.FourierTransform(), or open the FIDs")
+	case axis.Len() < 2 || !process.Monotonic(axis) || process.Dwell(axis) < 0 || len(axis.Runs()) > 1:
+		return fmt.Errorf("a FID needs evenly rising times, but this has %s, with gaps or out of order; correct its axis", axis)
+	}
+	for _, record := range set.Records {
+		if record.GroupDelay >= float64(axis.Len()-1) {
+			return fmt.Errorf("the FID %q ends within its digital filter's delay of %g points; open the whole FID", record.Name, record.GroupDelay)
+		}
+	}
+	return nil
+}
