@@ -41,7 +41,7 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 		return nil, errors.New("every source came out empty; lower λ, or check that the peaks point upwards")
 	}
 	if alive := floats.Count(func(v float64) bool { return v > 0 }, signal); alive < len(signal) && f.sourceNames == nil {
-		r.warnings = append(r.warnings, fmt.Sprintf("Only %d of the %d sources hold any signal. Ask for fewer, or lower λ.", alive, len(signal)))
+		r.warnings = append(r.warnings, fmt.Sprintf("Only %d of the %d sources hold any signal. Ask for fewer, or lower λ if the method has one.", alive, len(signal)))
 	}
 	r.sources = &spectrum.Set{Axes: mixtures.set.Axes, Records: spectrum.Named(f.sourceNames...), Real: values(solution.S), Imag: values(solution.Imaginary)}
 	order := make([]int, len(signal))
@@ -55,6 +55,9 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 	}
 	if f.annotate != nil {
 		f.annotate(r, order)
+	}
+	if f.sourceNames == nil && r.findings.Decay == nil {
+		r.warnings = append(r.warnings, r.designWarnings()...)
 	}
 	if r.Stop() == IterationLimit {
 		r.warnings = append(r.warnings, "The fit reached its iteration limit, so it may not have settled. Raise MaxIterations to see whether the answer moves.")

@@ -49,8 +49,24 @@ func RegionNoise(set *spectrum.Set) float64 {
 // QuietLevel returns the noise of one spectrum: the typical deviation from a
 // parabola among its quietest blocks of points.
 func QuietLevel(values []float64) float64 {
-	const mostBlocks = 2048
 	size := min(max(len(values)/64, 8), 128, len(values))
+	level := quietBlocks(values, size, deviationFromParabola)
+	// Strong apodisation makes the noise smooth, and a parabola then takes some of it. Longer
+	// blocks show more, until the level settles, or leaps because they hold signal.
+	step := quietBlocks(values, size, deviationOfSteps)
+	for ; step < level && float64(size)*step < 60*level && size <= min(len(values)/24, 1024); size *= 2 {
+		longer := quietBlocks(values, 2*size, deviationFromParabola)
+		if longer > 2*level {
+			break
+		}
+		level = longer
+	}
+	return level
+}
+
+// quietBlocks returns the typical measure among the blocks of that size where it is least.
+func quietBlocks(values []float64, size int, measure func([]float64) float64) float64 {
+	const mostBlocks = 1024
 	blocks := len(values) / size
 	used := min(blocks, mostBlocks)
 	var levels []float64
@@ -61,7 +77,7 @@ func QuietLevel(values []float64) float64 {
 			block = int(math.Mod(float64(i)*math.Phi, 1) * float64(blocks))
 		}
 		// A flat block was blanked or padded, and says nothing of the noise.
-		if level := deviationFromParabola(values[block*size : (block+1)*size]); level > 0 {
+		if level := measure(values[block*size : (block+1)*size]); level > 0 {
 			levels = append(levels, level)
 		}
 	}
@@ -75,6 +91,13 @@ func QuietLevel(values []float64) float64 {
 		level = levels[quiet/2]
 	}
 	return level
+}
+
+func deviationOfSteps(values []float64) float64 {
+	if len(values) < 3 {
+		return 0
+	}
+	return stat.StdDev(floats.SubTo(make([]float64, len(values)-1), values[1:], values[:len(values)-1]), nil)
 }
 
 func deviationFromParabola(values []float64) float64 {

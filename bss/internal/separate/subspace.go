@@ -106,3 +106,20 @@ func UnitColumns(a *mat.Dense) []float64 {
 	}
 	return norms
 }
+
+// PseudoInverse returns A⁺.
+func PseudoInverse(a *mat.Dense) *mat.Dense {
+	rows, _ := a.Dims()
+	var (
+		svd     mat.SVD
+		inverse mat.Dense
+	)
+	svd.Factorize(a, mat.SVDThin)
+	svd.SolveTo(&inverse, Identity(rows), max(svd.Rank(1e-12), 1))
+	return &inverse
+}
+
+// Identity returns the n × n identity matrix.
+func Identity(n int) *mat.Dense {
+	return mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+}

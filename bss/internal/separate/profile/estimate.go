@@ -1,0 +1,81 @@
+package profile
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// Estimate is A, with what is known of its quality.
+type Estimate struct {
+	A         *mat.Dense // unit columns, each with a positive sum
+	Margins   *mat.Dense // half the 95 % interval of each entry
+	CrossTalk float64    // the expected Amari index
+	Span      Span
+
+	PurePlaces   []int // for each source, in how many places a whole peak is its alone
+	Ambiguous    bool  // another number of sources would fit almost as well
+	FromClusters bool  // the sources outnumber the dimensions
+
+	model         *model
+	strongest     []Place // of each source
+	uncertainties []float64
+}
+
+func newEstimate(m *model, s Search, span Span) *Estimate {
+	f := s.Features
+	e := &Estimate{A: mat.DenseCopyOf(m.a), Span: span, model: m, uncertainties: f.Uncertainties(), FromClusters: m.single}
+	e.Margins, e.CrossTalk = m.errors(f)
+	rays := s.Pure.rays(separate.Identity(f.Mixtures()))
+	for k := range e.Sources() {
+		// The fit knows each entry of a column to about half its margin.
+		column := ray{direction: mat.Col(nil, k, e.A), whole: mat.Col(nil, k, e.A), error: min(mat.Max(e.Margins.ColView(k))/2, 0.01)}
+		amounts := mat.Col(nil, k, m.amounts)
+		floats.Mul(amounts, e.uncertainties)
+		floats.Mul(amounts, amounts)
+		e.PurePlaces, e.strongest = append(e.PurePlaces, gather(rays, column).places), append(e.strongest, f.Places[floats.MaxIdx(amounts)])
+	}
+	for k := range e.Sources() {
+		if column := mat.Col(nil, k, e.A); floats.Sum(column) < 0 {
+			floats.Scale(-1, column)
+			e.A.SetCol(k, column)
+		}
+	}
+	return e
+}
+
+// Sources returns the number of sources.
+func (e *Estimate) Sources() int { return e.A.RawMatrix().Cols }
+
+// Confirmed returns how many sources have peaks of their own in two places or more.
+func (e *Estimate) Confirmed() int {
+	return len(slices.DeleteFunc(slices.Clone(e.PurePlaces), func(places int) bool { return places < 2 }))
+}
+
+// Crowded reports whether two unconfirmed sources are strongest in the same place.
+func (e *Estimate) Crowded() bool {
+	for k, place := range e.strongest {
+		for l, other := range e.strongest[:k] {
+			if e.PurePlaces[k] < 2 && e.PurePlaces[l] < 2 && place.Near(other) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Amounts returns how much of each source each feature holds, sources ×
+// features, for an a whose columns are those of A or their negatives.
+func (e *Estimate) Amounts(a *mat.Dense) *mat.Dense {
+	amounts := mat.DenseCopyOf(e.model.amounts.T())
+	for k := range e.Sources() {
+		floats.Mul(amounts.RawRowView(k), e.uncertainties)
+		if mat.Dot(a.ColView(k), e.model.a.ColView(k)) < 0 {
+			floats.Scale(-1, amounts.RawRowView(k))
+		}
+	}
+	return amounts
+}

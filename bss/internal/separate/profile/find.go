@@ -1,0 +1,230 @@
+package profile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
+)
+
+// Search says what to look for.
+type Search struct {
+	Features Features
+	Pure     Features // directions that may each be one compound's
+	Sources  int      // 0 counts them
+	Positive bool     // no feature holds a negative amount of a source
+
+	// Starts proposes mixing matrices for standardized features that have as
+	// many rows as sources. The best after polishing wins.
+	Starts func(ctx context.Context, z *mat.Dense) ([]*mat.Dense, error)
+}
+
+// MostSources is where counting stops.
+const MostSources = 16
+
+// Find estimates A. It counts the dimensions that the features span, and where
+// those cannot tell, their distinct directions.
+func Find(ctx context.Context, s Search) (*Estimate, error) {
+	span, sources, doubtful := s.Features.Span(), s.Sources, 0
+	if sources == 0 {
+		sources = span.Rank
+		// With too few mixtures the rank is no guide, nor in a plane, as when concentrations follow one reaction.
+		if span.Rank == s.Features.Mixtures() || span.Rank == 2 {
+			var distinct []cluster
+			distinct, doubtful = compounds(s.clusters(span.Basis(span.Rank)))
+			// Directions seen once each are as likely to be peaks that compounds share.
+			if span.Rank == 2 || recurring(distinct) >= span.Rank {
+				sources = max(sources, len(distinct))
+			}
+		}
+		sources = min(sources, MostSources)
+	}
+	m, err := s.fit(ctx, span, sources)
+	if err != nil {
+		return nil, err
+	}
+	e := newEstimate(m, s, span)
+	e.Ambiguous = span.Weakest < 1.3 || doubtful > 0
+	return e, nil
+}
+
+// Shortest improves on a first estimate. It tries more and fewer sources, and
+// keeps the number that describes the features most briefly. That finds a
+// compound that adds almost no dimension, and drops a dimension that is no
+// compound. It suits few, independent features.
+func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error) {
+	if first.FromClusters {
+		return first, nil
+	}
+	f := s.Features
+	span := f.Span()
+	mixtures := f.Mixtures()
+	z := mat.DenseCopyOf(f.standardized().T())
+	best := polish(z, first.A, rule{positive: s.Positive}, 0.01)
+	length := func(m *model) float64 { return m.cost + float64(m.a.RawMatrix().Cols)*sourcePrice(mixtures) }
+	runnerUp := math.Inf(1)
+	try := func(sources int) (better bool, err error) {
+		m, err := s.fromStarts(ctx, z, span.Basis(sources))
+		if errors.Is(err, demix.ErrRank) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+		other := m
+		if better = length(m) < length(best); better {
+			best, other = m, best
+		}
+		if other.a.RawMatrix().Cols != best.a.RawMatrix().Cols {
+			runnerUp = min(runnerUp, length(other))
+		}
+		return better, nil
+	}
+	for _, step := range []int{0, 1, -1} {
+		for better := step == 0 || s.Sources == 0; better; {
+			next := best.a.RawMatrix().Cols + step
+			if next < 1 || next > min(mixtures, f.Len(), max(MostSources, s.Sources)) {
+				break
+			}
+			var err error
+			if better, err = try(next); err != nil {
+				return nil, err
+			}
+			better = better && step != 0
+		}
+	}
+	e := newEstimate(best, s, span)
+	e.Ambiguous = runnerUp-length(best) < 0.3*sourcePrice(mixtures)
+	return e, nil
+}
+
+// sourcePrice is what a source must save, in χ², to be worth its concentrations.
+func sourcePrice(mixtures int) float64 { return 15 + 2.5*float64(mixtures) }
+
+func (s Search) fit(ctx context.Context, span Span, sources int) (*model, error) {
+	z := mat.DenseCopyOf(s.Features.standardized().T())
+	if sources > span.Rank {
+		all := s.clusters(span.Basis(span.Rank))
+		if distinct, _ := compounds(all); sources > s.Features.Mixtures() || len(distinct) >= sources {
+			return s.fromClusters(z, distinct, all, sources)
+		}
+	}
+	return s.fromStarts(ctx, z, span.Basis(sources))
+}
+
+// clusters groups the pure directions within a basis.
+func (s Search) clusters(basis *mat.Dense) []cluster { return findClusters(s.Pure.rays(basis)) }
+
+// fromClusters takes A from the clusters, when sources outnumber dimensions.
+func (s Search) fromClusters(z *mat.Dense, distinct, all []cluster, sources int) (*model, error) {
+	chosen := slices.Clone(distinct)
+	for _, c := range all {
+		if !slices.ContainsFunc(distinct, func(d cluster) bool { return &d.direction[0] == &c.direction[0] }) {
+			chosen = append(chosen, c)
+		}
+	}
+	if len(chosen) < sources {
+		return nil, fmt.Errorf("the peaks follow only %d different concentration profiles, too few for %d sources; ask for fewer, or add mixtures",
+			len(chosen), sources)
+	}
+	a := mat.NewDense(s.Features.Mixtures(), sources, nil)
+	for k, c := range chosen[:sources] {
+		a.SetCol(k, c.whole)
+	}
+	return fitModel(z, a, rule{positive: s.Positive, single: true}, 0), nil
+}
+
+// fromStarts polishes each start within the span, and the best in the whole space.
+func (s Search) fromStarts(ctx context.Context, z, basis *mat.Dense) (*model, error) {
+	const slack = 0.01
+	_, sources := basis.Dims()
+	if sources == 1 {
+		return polish(z, basis, rule{}, 0), nil
+	}
+	var reduced mat.Dense
+	reduced.Mul(z, basis)
+	starts, err := s.Starts(ctx, mat.DenseCopyOf(reduced.T()))
+	if err != nil {
+		return nil, err
+	}
+	starts = append(starts, clusterStarts(s.clusters(basis), sources)...)
+	var best *model
+	for _, start := range starts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if m := polish(&reduced, start, rule{positive: s.Positive}, slack); best == nil || m.cost < best.cost {
+			best = m
+		}
+	}
+	if best == nil {
+		return nil, demix.ErrRank
+	}
+	var a mat.Dense
+	a.Mul(basis, best.a)
+	return polish(z, &a, rule{positive: s.Positive}, 0), nil
+}
+
+// clusterStarts proposes the outermost clusters, and those seen in most places.
+func clusterStarts(clusters []cluster, sources int) []*mat.Dense {
+	if len(clusters) < sources {
+		return nil
+	}
+	all := directions(clusters)
+	var starts []*mat.Dense
+	for _, power := range []float64{0, 1} {
+		weights := make([]float64, len(clusters))
+		for k, c := range clusters {
+			// The first axis is the mean direction, so this puts the clusters on a plane.
+			weights[k] = math.Pow(float64(c.places), power) / max(math.Abs(c.direction[0]), 0.1)
+		}
+		starts = append(starts, separate.PickColumns(all, separate.ExtremeColumns(separate.ScaleColumns(all, weights), sources)))
+	}
+	return starts
+}
+
+// MeasuredScatter returns the scatter that the residuals of an estimate imply.
+func (e *Estimate) MeasuredScatter(f Features) float64 {
+	var misfit, freedom float64
+	for j, uncertainty := range f.Uncertainties() {
+		if weight := e.model.weights[j]; uncertainty > 1.2*f.Noise[j] && weight > 0.5 {
+			misfit, freedom = misfit+e.model.misfits[j], freedom+float64(e.model.freedoms[j])
+		}
+	}
+	mixtures, sources := e.A.Dims()
+	if freedom -= float64(sources * (mixtures - 1)); freedom < 4 {
+		return f.Scatter
+	}
+	return f.Scatter * math.Sqrt(misfit/freedom)
+}
+
+// NeighbourScatter estimates the scatter with no model, from how closely
+// features in different places repeat each other's direction. It returns
+// infinity if there are too few to tell.
+func (f Features) NeighbourScatter() float64 {
+	mixtures := f.Mixtures()
+	rays := Features{Y: f.Y, Noise: f.Noise, Places: f.Places}.rays(separate.Identity(mixtures))
+	var distances []float64
+	for _, r := range rays {
+		nearest := math.Inf(1)
+		for _, other := range rays {
+			if !r.place.Near(other.place) {
+				nearest = min(nearest, math.Sqrt(max(1-math.Pow(floats.Dot(r.direction, other.direction), 2), 0)))
+			}
+		}
+		distances = append(distances, nearest)
+	}
+	if len(distances) < 2 || mixtures < 2 {
+		return math.Inf(1)
+	}
+	slices.Sort(distances)
+	// The nearest of several neighbours is closer than the typical one, the more so in few dimensions.
+	closeness := max(1-1/math.Sqrt(float64(mixtures-1)), 0.2)
+	return distances[len(distances)/3] / math.Sqrt(2*float64(mixtures-1)/float64(mixtures)) / closeness
+}

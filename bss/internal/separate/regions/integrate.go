@@ -1,0 +1,154 @@
+package regions
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/minvol"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
+)
+
+// The relative error of an integral is sought between these.
+const leastScatter, mostScatter = 0.004, 0.04
+
+// tailSpread is how much Lorentzian tails differ between mixtures, as their line widths do.
+const tailSpread = 0.12
+
+// Map is the mixtures cut into regions that no peak leaves.
+type Map struct {
+	survey *survey.Survey
+	peaks  *mat.Dense // the mixtures above the local baseline
+
+	// Movement is the typical distance of a peak from its mean place, in points along each axis.
+	Movement  []float64
+	regions   []region
+	Integrals profile.Features // one for each region
+}
+
+// NewMap measures how far peaks move, and cuts at the valleys wider than that.
+func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
+	m := &Map{survey: s}
+	m.Movement = measureMovement(s, reach)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	var anchors []float64
+	m.peaks, anchors = aboveChords(s, m.Movement[len(m.Movement)-1])
+	m.regions = m.cut()
+	m.integrate(anchors)
+	if m.Integrals.Len() == 0 {
+		return nil, survey.ErrNoPeaks
+	}
+	return m, ctx.Err()
+}
+
+// integrate sums each region, and drops those that do not stand above their
+// noise. anchors gives, for each point, the variance that its baseline adds.
+func (m *Map) integrate(anchors []float64) {
+	s := m.survey
+	var values []float64
+	m.regions = slices.DeleteFunc(m.regions, func(r region) bool {
+		sums := make([]float64, s.Mixtures())
+		for n := range sums {
+			row := m.peaks.RawRowView(n)
+			for _, point := range r.points {
+				sums[n] += row[point]
+			}
+		}
+		noise := floats.Norm([]float64{s.SumNoise() * math.Sqrt(r.variance(anchors, s.Line())), r.leak, tailSpread * m.pedestal(r)}, 2)
+		if floats.Norm(sums, 2) < separate.NoiseLength(s.Mixtures(), noise) {
+			return true
+		}
+		values = append(values, sums...)
+		m.Integrals.Noise = append(m.Integrals.Noise, noise)
+		m.Integrals.Places = append(m.Integrals.Places, s.Place(r.top))
+		return false
+	})
+	if len(m.regions) > 0 {
+		m.Integrals.Y = mat.DenseCopyOf(mat.NewDense(len(m.regions), s.Mixtures(), values).T())
+	}
+}
+
+// pedestal returns the area under a region that belongs to tails, its own or its
+// neighbours': the height at its ends along the direct axis, times its length.
+func (m *Map) pedestal(r region) float64 {
+	s := m.survey
+	sums, reach := make([]float64, s.Mixtures()), max(int(s.Width()), 2)
+	var noise float64
+	for first, last := 0, 0; last < len(r.points); last++ {
+		if last+1 < len(r.points) && r.points[last+1] == r.points[last]+1 {
+			continue
+		}
+		run := r.points[first : last+1]
+		ends := min(reach, len(run))
+		for n := range sums {
+			row := s.X.RawRowView(n)[run[0]:][:len(run)]
+			sums[n] += (mean(row[:ends]) + mean(row[len(run)-ends:])) / 2 * float64(len(run))
+		}
+		noise, first = math.Hypot(noise, s.Noise*float64(len(run))/math.Sqrt(float64(2*ends))), last+1
+	}
+	return math.Sqrt(max(floats.Dot(sums, sums)/float64(len(sums))-noise*noise, 0))
+}
+
+// variance returns that of the region's sum over σ². Each point adds its own
+// noise, and the points of one line share the error of their baseline.
+func (r region) variance(anchors []float64, line int) float64 {
+	variance, shared := float64(len(r.points)), 0.0
+	for i, point := range r.points {
+		shared += math.Sqrt(anchors[point])
+		if i+1 == len(r.points) || r.points[i+1]/line != point/line {
+			variance, shared = variance+shared*shared, 0
+		}
+	}
+	return variance
+}
+
+// Profiles estimates A from the integrals. Sources 0 counts them.
+func (m *Map) Profiles(ctx context.Context, sources int) (*profile.Estimate, error) {
+	f := m.Integrals
+	if sources > f.Len() {
+		return nil, errors.New("the spectra fall into fewer separate regions than there are sources; align them first, or ask for fewer")
+	}
+	f.Scatter = min(max(2*f.NeighbourScatter(), leastScatter), mostScatter)
+	search := profile.Search{Features: f, Pure: f, Sources: sources, Positive: allPositive(f.Y), Starts: leastCone}
+	first, err := profile.Find(ctx, search)
+	if err != nil {
+		return nil, err
+	}
+	// That scatter erred on the large side, for a safe count. The fit shows the true one.
+	search.Features.Scatter = min(max(1.2*first.MeasuredScatter(f), leastScatter/2), mostScatter)
+	search.Pure = search.Features
+	return profile.Shortest(ctx, search, first)
+}
+
+func allPositive(y *mat.Dense) bool {
+	for j, length := range separate.ColumnNorms(y) {
+		if floats.Min(mat.Col(nil, j, y)) < -0.25*length {
+			return false
+		}
+	}
+	return true
+}
+
+// leastCone starts from the cone of least volume around the integrals.
+func leastCone(ctx context.Context, z *mat.Dense) ([]*mat.Dense, error) {
+	sources, features := z.Dims()
+	signs := make([]float64, features)
+	for j := range signs {
+		signs[j] = math.Copysign(1, z.At(0, j)*mat.Sum(z.RowView(0)))
+	}
+	control := separate.Control{MaxIterations: 300, Tolerance: 1e-4, Rule: separate.IterateChange}
+	a, _, err := minvol.Cone(ctx, separate.ScaleColumns(z, signs), slices.Repeat([]float64{0.3}, features), sources, control, nil)
+	if errors.Is(err, demix.ErrRank) {
+		return nil, nil
+	}
+	return []*mat.Dense{a}, err
+}

@@ -1,0 +1,146 @@
+package regions
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Reach says which peaks' movement sets the size of the regions, as a quantile.
+type Reach float64
+
+// Typical suits peaks that all move, and Farthest a few that move among still ones.
+const Typical, Farthest Reach = 0.5, 1
+
+// measureMovement returns how far peaks typically lie from their mean place,
+// in points along each axis. It slides the neighbourhood of the tallest peaks
+// over each mixture to where it matches best.
+func measureMovement(s *survey.Survey, reach Reach) []float64 {
+	movement := make([]float64, len(s.Shape))
+	landmarks := findLandmarks(s)
+	for d, stride := range spectrum.Strides(s.Shape) {
+		spreads := make([]float64, len(landmarks))
+		parallel.For(len(landmarks), func(i int) { spreads[i] = landmarks[i].spread(s, d, stride) })
+		if spreads = slices.DeleteFunc(spreads, math.IsNaN); len(spreads) > 0 {
+			movement[d] = survey.Quantile(spreads, float64(reach))
+		}
+	}
+	return movement
+}
+
+// Moves reports whether the peaks move by a noticeable part of their width.
+func (m *Map) Moves() bool {
+	return slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths)) > 0.05
+}
+
+// landmark is the tallest point of one part of the spectra.
+type landmark struct {
+	mixture, point int
+	height         float64
+}
+
+func findLandmarks(s *survey.Survey) []landmark {
+	const most = 24
+	var candidates []landmark
+	for point, signal := range s.Signal {
+		if !signal {
+			continue
+		}
+		best := landmark{point: point}
+		for n := range s.Mixtures() {
+			if height := math.Abs(s.X.At(n, point)); height > best.height {
+				best.mixture, best.height = n, height
+			}
+		}
+		candidates = append(candidates, best)
+	}
+	slices.SortStableFunc(candidates, func(a, b landmark) int { return cmp.Compare(b.height, a.height) })
+	var landmarks []landmark
+	for _, c := range candidates {
+		near := func(l landmark) bool { return s.Place(l.point).Near(s.Place(c.point)) }
+		if len(landmarks) < most && c.height > 20*s.Noise && !slices.ContainsFunc(landmarks, near) && c.isTop(s) {
+			landmarks = append(landmarks, c)
+		}
+	}
+	return landmarks
+}
+
+func (l landmark) isTop(s *survey.Survey) bool {
+	row, reach := s.X.RawRowView(l.mixture), int(3*s.Width())
+	around := row[max(l.point-reach, 0):min(l.point+reach+1, len(row))]
+	return floats.Norm(around, math.Inf(1)) == l.height
+}
+
+// spread returns the standard deviation of the landmark's place along one
+// axis, or NaN if no other mixture shows it.
+func (l landmark) spread(s *survey.Survey, dimension, stride int) float64 {
+	width, length := s.Widths[dimension], s.Shape[dimension]
+	half, reach := int(16*width), int(min(80*width, float64(length)/24))
+	if len(s.Shape) > 1 {
+		half, reach = int(3*width), int(4*width)
+	}
+	step := max(int(width/4), 1)
+	half, reach = half/step, reach/step
+	// The slope of a trace, sampled every step, is blind to its baseline.
+	trace := func(n, extent int) []float64 {
+		row, index, slopes := s.X.RawRowView(n), l.point/stride%length, make([]float64, 2*extent+1)
+		for i := range slopes {
+			if offset := (i - extent) * step; index+offset-2*step >= 0 && index+offset+2*step < length {
+				slopes[i] = row[l.point+(offset+2*step)*stride] - row[l.point+(offset-2*step)*stride]
+			}
+		}
+		return slopes
+	}
+	pattern := trace(l.mixture, half)
+	var lags []float64
+	for n := range s.Mixtures() {
+		if lag, found := bestLag(pattern, trace(n, half+reach), s.Noise); found {
+			lags = append(lags, lag*float64(step))
+		}
+	}
+	if len(lags) < 2 {
+		return math.NaN()
+	}
+	if len(lags) < 6 {
+		return stat.StdDev(lags, nil)
+	}
+	return (survey.Quantile(lags, 0.8) - survey.Quantile(lags, 0.2)) / 1.68 // robust against false matches
+}
+
+// bestLag returns the offset from the middle of trace at which it is most like
+// pattern. Of matches that are about as good, the nearest wins.
+func bestLag(pattern, trace []float64, noise float64) (lag float64, found bool) {
+	const weakestMatch, distancePrice = 0.6, 0.15
+	reach := (len(trace) - len(pattern)) / 2
+	size, scores := floats.Norm(pattern, 2), make([]float64, 2*reach+1)
+	// A weak look-alike, such as a minor compound, is no match either.
+	floor := 0.01*floats.Dot(trace, trace) + 4*noise*noise*float64(len(pattern))
+	best, bestScore := 0, math.Inf(-1)
+	for i := range scores {
+		window := trace[i : i+len(pattern)]
+		scores[i] = floats.Dot(pattern, window) / (size * math.Sqrt(floats.Dot(window, window)+floor))
+		if score := scores[i] - distancePrice*math.Abs(float64(i-reach))/float64(reach+1); score > bestScore {
+			best, bestScore = i, score
+		}
+	}
+	return float64(best-reach) + vertex(scores, best), scores[best] > weakestMatch
+}
+
+// vertex returns the offset from i of the top of the parabola through its neighbours.
+func vertex(values []float64, i int) float64 {
+	if i == 0 || i+1 == len(values) {
+		return 0
+	}
+	bend := 2*values[i] - values[i-1] - values[i+1]
+	if !(bend > 0) {
+		return 0
+	}
+	return min(max((values[i+1]-values[i-1])/(2*bend), -1), 1)
+}

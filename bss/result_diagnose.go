@@ -1,0 +1,156 @@
+package bss
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/figure"
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Intervals returns each concentration with its 95 % interval. A blind method
+// cannot know a source's scale, so its intervals are for the concentrations
+// with each source's total over the mixtures held. They do not cover a wrong
+// number of sources.
+func (r *Result) Intervals() *Table {
+	if err := r.Err(); err != nil {
+		return failedTable(err)
+	}
+	if r.margins == nil {
+		return failedTable(fmt.Errorf("Intervals: %s gives none; unmix with the default method", r.method))
+	}
+	var (
+		mixtures, sources  []string
+		amounts, low, high []float64
+	)
+	positive := mat.Min(r.amounts) >= 0
+	for n, mixture := range r.mixtures.Names() {
+		for k, source := range r.sources.Names() {
+			amount, margin := r.amounts.At(n, k), r.margins.At(n, k)
+			least := amount - margin
+			if positive {
+				least = max(least, 0)
+			}
+			mixtures, sources = append(mixtures, mixture), append(sources, source)
+			amounts, low, high = append(amounts, amount), append(low, least), append(high, amount+margin)
+		}
+	}
+	return NewTable(r.amountsTitle()+", with 95 % intervals", TextColumn("mixture", mixtures...), TextColumn("source", sources...),
+		FloatColumn("concentration", amounts...), FloatColumn("low", low...), FloatColumn("high", high...))
+}
+
+// Residual returns what the model leaves of each mixture: X − A·S, less any
+// shifts, phases and baselines that the method fitted.
+func (r *Result) Residual() *Dataset {
+	if err := r.Err(); err != nil {
+		return failedDataset(err)
+	}
+	residual := r.residual
+	if residual == nil {
+		residual = make([]float64, len(r.mixtures.set.Real))
+		parallel.For(r.mixtures.Len(), func(n int) {
+			row := residual[n*r.sources.Points():][:r.sources.Points()]
+			copy(row, r.mixtures.set.Row(n))
+			for k, amount := range r.amounts.RawRowView(n) {
+				floats.AddScaled(row, -amount, r.sources.Row(k))
+			}
+		})
+	}
+	return &Dataset{
+		set: r.mixtures.set.WithValues(residual, nil), noise: r.mixtures.noise,
+		inputs: r.mixtures.inputs, history: append(r.History(), "Residual()"),
+	}
+}
+
+// Misfit compares each mixture's residual with the noise, and says where it is
+// worst. A root mean square of about 1 σ or less, with nothing above 5 σ, is
+// noise. With no more mixtures than sources any answer fits, so it proves little.
+func (r *Result) Misfit() *Table {
+	residual := r.Residual()
+	if err := residual.Err(); err != nil {
+		return failedTable(err)
+	}
+	set, sigma := residual.set, r.mixtures.Noise()
+	typical, worst, share := make([]float64, set.Len()), make([]float64, set.Len()), make([]float64, set.Len())
+	places := make([][]float64, len(set.Axes))
+	for n := range set.Len() {
+		row := set.Row(n)
+		point, size := floats.MaxIdx(row), floats.Norm(row, 2)
+		if lowest := floats.MinIdx(row); -row[lowest] > row[point] {
+			point = lowest
+		}
+		typical[n], worst[n] = size/math.Sqrt(float64(len(row)))/sigma, row[point]/sigma
+		share[n] = 100 * size / floats.Norm(r.mixtures.set.Row(n), 2)
+		for d, stride := range spectrum.Strides(set.Shape()) {
+			places[d] = append(places[d], set.Axes[d].Values[point/stride%set.Axes[d].Len()])
+		}
+	}
+	columns := []Column{
+		TextColumn("mixture", set.Names()...), FloatColumn("rms (σ)", typical...),
+		FloatColumn("of signal (%)", share...), FloatColumn("worst (σ)", worst...),
+	}
+	for d, axis := range set.Axes {
+		columns = append(columns, FloatColumn("at "+axisPrefix(d, len(set.Axes))+string(axis.Unit), places[d]...))
+	}
+	return NewTable("Residual against noise", columns...)
+}
+
+// PlotResidual shows where the model fails. It draws the root mean square over
+// the mixtures, in multiples of σ, of the spectra and of the [Result.Residual].
+func (r *Result) PlotResidual() *Figure {
+	residual := r.Residual()
+	if err := residual.Err(); err != nil {
+		return failedFigure(err)
+	}
+	inSigmas := func(set *spectrum.Set) []float64 {
+		lengths := separate.ColumnNorms(set.Matrix())
+		floats.Scale(1/(r.mixtures.Noise()*math.Sqrt(float64(set.Len()))), lengths)
+		return lengths
+	}
+	signal := figure.Trace{Values: inSigmas(r.mixtures.set), Colour: figure.Blue}
+	misfit := figure.Trace{Values: inSigmas(residual.set), Colour: figure.Colour(1, 2)}
+	axes := r.sources.Axes
+	if len(axes) > 1 {
+		return newFigure("PlotResidual", figure.Maps(axes, []figure.Row{
+			{Name: "mixtures", Traces: []figure.Trace{signal}},
+			{Name: fmt.Sprintf("residual, up to %.3g σ", floats.Max(misfit.Values)), Traces: []figure.Trace{misfit}},
+		}))
+	}
+	return newFigure("PlotResidual", figure.Sheet{Panels: []figure.Panel{
+		figure.Overlay{Axis: axes[0], YLabel: "mixtures (σ)", Traces: []figure.Trace{signal}},
+		figure.Overlay{Axis: axes[0], YLabel: "residual (σ)", Traces: []figure.Trace{misfit}},
+	}})
+}
+
+// designWarnings says where the concentrations themselves make a blind separation doubtful.
+func (r *Result) designWarnings() (warnings []string) {
+	const proportional = 0.998 // the cosine of 3.6°
+	mixtures, sources := r.amounts.Dims()
+	switch {
+	case mixtures == 1:
+		return []string{"One mixture cannot be separated blindly. Add mixtures of other compositions, or give the pure spectra."}
+	case mixtures <= sources:
+		warnings = append(warnings, fmt.Sprintf("%d mixtures are too few to check a separation into %d sources: any answer fits, "+
+			"and a further compound could go unseen. Use at least %d.", mixtures, sources, sources+1))
+	}
+	unit := mat.DenseCopyOf(r.amounts)
+	separate.UnitColumns(unit)
+	closest, pair := proportional, [2]int{}
+	for k := range sources {
+		for l := range k {
+			if cosine := mat.Dot(unit.ColView(k), unit.ColView(l)); cosine > closest {
+				closest, pair = cosine, [2]int{l, k}
+			}
+		}
+	}
+	if closest > proportional {
+		warnings = append(warnings, fmt.Sprintf("The concentrations of sources %d and %d are nearly proportional (%.1f° apart), so their spectra "+
+			"may be mixed up. Add a mixture rich in one and poor in the other.", pair[0]+1, pair[1]+1, math.Acos(min(closest, 1))*180/math.Pi))
+	}
+	return warnings
+}
