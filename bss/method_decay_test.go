@@ -100,7 +100,7 @@ func TestStejskalTanner(t *testing.T) {
 
 func TestSeriesAreMatchedByName(t *testing.T) {
 	d := FromMatrix(mat.NewDense(2, 2, []float64{1, 2, 3, 4}))
-	table := NewTable("t", TextColumn("name", "MIX2", "mix1"), FloatColumn("Time (s)", 60, 0), TextColumn("diet", "fat", " lean"))
+	table := NewTable("t", FloatColumn("Time (s)", 60, 0), TextColumn("name", "MIX2", "mix1"), TextColumn("diet", "fat", " lean"))
 	series := d.WithSeries(table).WithClassesFrom(table, "Diet").Series()
 	if classes, _ := series.Column("class"); !slices.Equal(numbersUnder(t, series, "time (s)"), []float64{0, 60}) || !slices.Equal(classes.Texts(), []string{"lean", "fat"}) {
 		t.Errorf("got %s", series)

@@ -101,7 +101,7 @@ func (d *Dataset) WithSeries(table *Table) *Dataset {
 func readSeries(table *Table, names []string) (variable spectrum.Variable, values []float64, err error) {
 	var found []Column
 	var headings []string
-	for _, column := range table.columns[1:] {
+	for _, column := range table.columns {
 		headings = append(headings, column.name)
 		heading := strings.ReplaceAll(strings.TrimSpace(column.name), "m2", "m²")
 		for _, words := range variables {
@@ -111,7 +111,7 @@ func readSeries(table *Table, names []string) (variable spectrum.Variable, value
 		}
 	}
 	if len(found) != 1 {
-		return "", nil, fmt.Errorf("after the names of the spectra, exactly one column must be headed b (s/m²), gradient (T/m), delay (s), loops or time (s), "+
+		return "", nil, fmt.Errorf("beside the names of the spectra, exactly one column must be headed b (s/m²), gradient (T/m), delay (s), loops or time (s), "+
 			"but the headings are %q; rename it, and convert other units", headings)
 	}
 	if found[0].kind == Text {
@@ -127,13 +127,20 @@ func readSeries(table *Table, names []string) (variable spectrum.Variable, value
 	return variable, pick(found[0].Floats(), rows), nil
 }
 
-// rowsOf finds each spectrum in the first column of a table.
+// rowsOf finds each spectrum in the first column of a table that names them all.
 func rowsOf(table *Table, names []string) ([]int, error) {
-	rows, err := locateNames(names, table.columns[0].Texts())
-	if err != nil {
-		return nil, fmt.Errorf("the first column must name each spectrum once, but %w; add or rename rows, or rename the spectra with WithNames", err)
+	var first error
+	for i, column := range table.columns {
+		if i > 0 && column.kind != Text {
+			continue
+		}
+		rows, err := locateNames(names, column.Texts())
+		if err == nil {
+			return rows, nil
+		}
+		first = cmp.Or(first, err)
 	}
-	return rows, nil
+	return nil, fmt.Errorf("the first column must name each spectrum once, but %w; add or rename rows, or rename the spectra with WithNames", first)
 }
 
 func pick[T any](values []T, indices []int) []T {

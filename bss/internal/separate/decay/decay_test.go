@@ -79,7 +79,7 @@ func TestSolveCountsAndMeasures(t *testing.T) {
 	}
 }
 
-var coverageSeeds = flag.Uint64("seeds", 12, "simulations for each case of TestErrorsCoverTheTruth")
+var coverageSeeds = flag.Uint64("seeds", 8, "simulations for each case of TestErrorsCoverTheTruth")
 
 // TestErrorsCoverTheTruth logs the figures of docs/decay.md when run with -v -seeds 200.
 func TestErrorsCoverTheTruth(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 // the tails of other peaks, and leave many such points. The result is kept only
 // if it is more precise, and lies within the errors of the plain fit.
 func (d data) sharpen(ctx context.Context, plain estimate) (estimate, bool) {
-	const rounds, agreement = 8, 3.5
+	const agreement = 3.5
 	if len(plain.curves) < 2 || plain.worstError() < 1e-6 {
 		return plain, false
 	}
@@ -29,10 +29,11 @@ func (d data) sharpen(ctx context.Context, plain estimate) (estimate, bool) {
 	settle := func(features []feature) (curves []Curve, blocks []block) {
 		curves = plain.curves
 		var chosen []int
-		for range rounds {
+		// Slack at first lets in the strong peaks, which the plain curves miss by more than the noise.
+		for _, slack := range []float64{16, 4, 1, 1, 1, 1, 1, 1} {
 			before := chosen
-			if chosen = d.model.owners(curves, features); slices.Equal(chosen, before) && blocks != nil {
-				break
+			if chosen = d.model.owners(curves, features, slack); slices.Equal(chosen, before) && blocks != nil {
+				continue
 			}
 			blocks = append(pureBlocks(features, chosen, len(curves)), whole)
 			curves = d.model.descend(ctx, curves, blocks)
@@ -108,7 +109,7 @@ func crests(values []float64, reach int) []float64 {
 
 // owners returns, for each feature, the source whose curve alone fits it about as
 // well as all the curves do while no other comes near, or else allSources.
-func (m model) owners(curves []Curve, features []feature) []int {
+func (m model) owners(curves []Curve, features []feature, slack float64) []int {
 	const distinct = 20 * 20
 	tolerated := 8 + 2*float64(len(curves)-1) // χ² of the other sources, at about 99.7 %
 	basis, singles := m.basis(curves), make([][][]float64, len(curves))
@@ -122,7 +123,7 @@ func (m model) owners(curves []Curve, features []feature) []int {
 			losses[k] = together - explained(f.values, singles[k])
 		}
 		k := floats.MinIdx(losses)
-		if losses[k] < tolerated && floats.Count(func(v float64) bool { return v < distinct }, losses) == 1 {
+		if losses[k] < slack*tolerated && floats.Count(func(v float64) bool { return v < distinct }, losses) == 1 {
 			owners[i] = k
 		}
 	}
