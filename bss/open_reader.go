@@ -20,6 +20,9 @@ type Reader struct {
 	// Raw reads the FID of an experiment or JCAMP-DX file that has a spectrum too.
 	Raw bool
 
+	// Mirror turns a FID the other way, for a file whose spectrum comes out mirrored.
+	Mirror bool
+
 	// Select picks a part of a file: a MATLAB variable, a worksheet, a JCAMP-DX
 	// block by its title or its number from 1, or a path or pattern within a zip.
 	Select string
@@ -53,7 +56,7 @@ func (r Reader) OpenTable(path string) *Table {
 }
 
 func (r Reader) options() (source.Options, error) {
-	options := source.Options{Raw: r.Raw, Select: r.Select, Rows: r.Rows, Columns: r.Columns, Decimal: r.Decimal}
+	options := source.Options{Raw: r.Raw, Mirror: r.Mirror, Select: r.Select, Rows: r.Rows, Columns: r.Columns, Decimal: r.Decimal}
 	if r.Rows && r.Columns {
 		return options, errors.New("Reader: both Rows and Columns are set; set the one that holds a spectrum")
 	}
@@ -78,6 +81,7 @@ func (r Reader) receiver() string {
 		}
 	}
 	add(r.Raw, "Raw: %t", r.Raw)
+	add(r.Mirror, "Mirror: %t", r.Mirror)
 	add(r.Select != "", "Select: %q", r.Select)
 	add(r.Rows, "Rows: %t", r.Rows)
 	add(r.Columns, "Columns: %t", r.Columns)

@@ -42,6 +42,8 @@ func TestStackedFIDsKeepTheirShifts(t *testing.T) {
 	for folder, acqus := range map[string]string{"1": "", "2": "##$SFO1= 100.000005", "3": "##$SFO1= 100.0005"} {
 		putFID(files, folder, acqus)
 	}
+	putFID(files, "4", "")
+	files["4/fid"] = formattest.Pack(binary.LittleEndian, []int32{1, 2, 0, 0})
 	inFolderOf(t, files)
 	d := Reader{Raw: true}.Open("1", "2")
 	if want := []string{`Reader{Raw: true}.Open("1", "2")`}; !slices.Equal(d.History(), want) {
@@ -49,6 +51,9 @@ func TestStackedFIDsKeepTheirShifts(t *testing.T) {
 	}
 	if got, want := imag(d.ComplexMatrix().At(1, 1)), math.Sin(2*math.Pi*5*0.001); math.Abs(got-want) > 1e-8 {
 		t.Errorf("a line 5 Hz above the first carrier has turned by %g after 1 ms, want %g", got, want)
+	}
+	if got := imag(Reader{Mirror: true}.Open("4/fid").ComplexMatrix().At(0, 0)); got != -2 {
+		t.Errorf("the mirror image of 1+2i has the imaginary part %g", got)
 	}
 	formattest.WantError(t, Open("1/fid", "3/fid").Err(), "3/fid: a carrier of 5 ppm")
 	formattest.WantError(t, Open("1/fid", "2").Err(), "one kind at a time")

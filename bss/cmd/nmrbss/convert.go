@@ -18,6 +18,7 @@ a zip of these; or a pattern such as 'runs/*/pdata/1'.`
 type convertFlags struct {
 	reader      bss.Reader
 	decimal     string
+	resample    bool
 	correctGain bool
 }
 
@@ -28,10 +29,10 @@ func convertCommand() *cobra.Command {
 		Short: "Stack spectra into one file",
 		Long: "Stack spectra into one file.\n\n" + inputHelp + `
 
-OUT is .csv, .tsv or .xlsx (ppm, then a column for each spectrum) or .npy (spectra
-× the shape of one), which hold the real parts; or .nmrbss, which holds all.
+OUT is .csv, .tsv or .xlsx (ppm, then a column for each spectrum), .npy (spectra
+× the shape of one) or .jdx, which hold the real parts; or .nmrbss, which holds all.
 
-Where a message names a field of bss.Reader, use the flag of that name.`,
+Where a message names a step or a field of bss.Reader, use the flag of that name.`,
 		Example: "  nmrbss convert 'runs/*/pdata/1' mixtures.csv\n  nmrbss convert --select X WineData.mat wine.npy",
 		RunE: func(command *cobra.Command, arguments []string) error {
 			if len(arguments) < 2 {
@@ -43,11 +44,13 @@ Where a message names a field of bss.Reader, use the flag of that name.`,
 	}
 	flags := command.Flags()
 	flags.BoolVar(&f.reader.Raw, "raw", false, "read the FID though there is a spectrum")
+	flags.BoolVar(&f.reader.Mirror, "mirror", false, "turn a FID the other way")
 	flags.StringVar(&f.reader.Select, "select", "", "the variable, sheet, JCAMP-DX block or path within a zip to read")
 	flags.BoolVar(&f.reader.Rows, "rows", false, "each row of a table or matrix is a spectrum")
 	flags.BoolVar(&f.reader.Columns, "columns", false, "each column is a spectrum")
 	flags.StringVar(&f.decimal, "decimal", "", "the decimal mark: . or ,")
 	flags.StringVar(&f.reader.Encoding, "encoding", "", "the encoding of text, such as windows-1251")
+	flags.BoolVar(&f.resample, "resample", false, "put spectra whose axes differ on one, as bss.Resample does")
 	flags.BoolVar(&f.correctGain, "correct-gain", false, "divide by receiver gain × scans, as bss.CorrectGain does")
 	return command
 }
@@ -60,6 +63,9 @@ func (f convertFlags) convert(command *cobra.Command, inputs []string, out strin
 		f.reader.Decimal = rune(f.decimal[0])
 	}
 	spectra := f.reader.Open(inputs...)
+	if f.resample {
+		spectra = spectra.Preprocess(bss.Resample())
+	}
 	if f.correctGain {
 		spectra = spectra.Preprocess(bss.CorrectGain())
 	}

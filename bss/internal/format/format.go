@@ -74,6 +74,9 @@ func Spectra(s *source.Source) (*spectrum.Set, error) {
 		set, err := f.spectra(s)
 		if err == nil {
 			warnOfIdleOptions(s, f, set)
+			if s.Mirror && set.Direct().Unit == spectrum.Second {
+				source.Conjugate(set)
+			}
 		}
 		if err == nil && set.Len() > set.Points() {
 			s.Warn("It was read as %d spectra of only %s. If that is wrong, open it with bss.Reader{Columns: true} or {Rows: true}.", set.Len(), set.DescribeAxes())
@@ -93,8 +96,8 @@ func Spectra(s *source.Source) (*spectrum.Set, error) {
 }
 
 func warnOfIdleOptions(s *source.Source, f format, set *spectrum.Set) {
-	if s.Raw && set.Direct().Unit != spectrum.Second {
-		s.Warn("Raw is set, but it holds no FID, and was read as it is.")
+	if (s.Raw || s.Mirror) && set.Direct().Unit != spectrum.Second {
+		s.Warn("Raw or Mirror is set, but it holds no FID, and was read as it is.")
 	}
 	if s.Select != "" && !f.hasParts {
 		s.Warn("Select is set, but its format (%s) has no parts to choose from.", f.name)
@@ -102,10 +105,7 @@ func warnOfIdleOptions(s *source.Source, f format, set *spectrum.Set) {
 }
 
 func worksheet(s *source.Source) (*grid.Grid, error) {
-	if s.Select != "" {
-		return xlsx.NamedGrid(s, s.Select)
-	}
-	cells, err := xlsx.Grid(s)
+	cells, err := xlsx.NamedGrid(s, s.Select)
 	if n := len(s.Warnings); n > 0 {
 		s.Warnings[n-1] += " The Select of a bss.Reader picks a sheet by its name."
 	}

@@ -17,6 +17,8 @@ func TestBucketTables(t *testing.T) {
 	if set := (formattest.Files{"f": buckets}).Want(t, "f", Read, want); set.Records[1] != (spectrum.Record{Name: "b", Class: "white"}) {
 		t.Errorf("got %+v", set.Records)
 	}
+	formattest.Files{"f": "b-0_50,b1_50,b0_50,note,Samplecode\n3,1,2,x,a\n6,4,5,y,b"}.Want(t, "f", Read, want)
+	formattest.Files{"f": "ppm,B1_10,B1_20\n2,1,3\n1,2,4"}.Want(t, "f", Read, "2 [2 1] ppm [1 2 3 4]")
 	formattest.Files{"f": "name,a\nB1_50,1\nB0_50,2\nB.0_50,3"}.Want(t, "f", Read, "1 [1.5 0.5 -0.5] ppm [1 2 3]")
 }
 

@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -9,31 +10,60 @@ import (
 )
 
 // bucketName matches NMRProcFlow's B5_9799 for 5.9799 ppm. R turns the minus of B-0_02 into a dot.
-var bucketName = regexp.MustCompile(`^B([-.]?)(\d+)[_.](\d+)$`)
+var bucketName = regexp.MustCompile(`^[Bb]([-.]?)(\d+)[_. ](\d\d+)$`)
 
-// nameBuckets turns the names of buckets, in the first row or column, into their ppm.
+func (g *Grid) bucketPosition(name string) string {
+	match := bucketName.FindStringSubmatch(name)
+	position := strings.Repeat("-", len(match[1])) + match[2] + "." + match[3]
+	if g.decimalComma {
+		return swapMarks.Replace(position)
+	}
+	return position
+}
+
+// nameBuckets turns the names of buckets, in the header or the first column, into their ppm.
 func (g *Grid) nameBuckets() {
-	position := func(cell *string) {
-		match := bucketName.FindStringSubmatch(*cell)
-		if *cell = strings.Repeat("-", len(match[1])) + match[2] + "." + match[3]; g.decimalComma {
-			*cell = swapMarks.Replace(*cell)
+	const titles = 8
+	for i, row := range g.rows[:min(len(g.rows), titles)] {
+		var others, buckets []int
+		for j, cell := range row.Cells {
+			if bucketName.MatchString(cell) {
+				buckets = append(buckets, j)
+			} else {
+				others = append(others, j)
+			}
 		}
+		if len(buckets) < 2 || len(others) == 0 || len(row.Cells) != g.width || g.InColumns || unitOf(row.Cells[0]) != "" {
+			continue
+		}
+		for _, j := range buckets {
+			row.Cells[j] = g.bucketPosition(row.Cells[j])
+		}
+		if k := slices.IndexFunc(others, func(j int) bool { return announcesNames(row.Cells[j]) }); k > 0 {
+			others = slices.Concat(others[k:k+1], others[:k], others[k+1:])
+		}
+		position := func(j int) float64 { value, _ := g.parse(row.Cells[j]); return value }
+		slices.SortStableFunc(buckets, func(a, b int) int { return cmp.Compare(position(b), position(a)) })
+		reorder(g.rows[i:], slices.Concat(others, buckets))
+		g.InRows, g.factors = true, len(others)-1
+		return
 	}
 	isOther := func(cell string) bool { return !bucketName.MatchString(cell) }
-	const fewest = 2
-	for _, row := range g.rows[:min(len(g.rows), 8)] {
-		first := slices.IndexFunc(row.Cells, bucketName.MatchString)
-		if first >= 1 && len(row.Cells)-first >= fewest && !slices.ContainsFunc(row.Cells[first:], isOther) {
-			for j := first; j < len(row.Cells); j++ {
-				position(&row.Cells[j])
-			}
-			g.InRows, g.factors = !g.InColumns, first-1
-			return
+	if body := g.rows[1:]; len(body) > g.width && !g.InRows && !slices.ContainsFunc(column(body, 0), isOther) {
+		for _, row := range body {
+			row.Cells[0] = g.bucketPosition(row.Cells[0])
 		}
 	}
-	if body := g.rows[1:]; len(body) > g.width && !slices.ContainsFunc(column(body, 0), isOther) {
-		for _, row := range body {
-			position(&row.Cells[0])
+}
+
+// reorder puts the columns of the full rows in the given order.
+func reorder(rows []Row, order []int) {
+	for _, row := range rows {
+		if len(row.Cells) == len(order) {
+			cells := slices.Clone(row.Cells)
+			for j, from := range order {
+				row.Cells[j] = cells[from]
+			}
 		}
 	}
 }

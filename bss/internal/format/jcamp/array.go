@@ -2,6 +2,7 @@ package jcamp
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/matrix"
 	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
@@ -29,7 +31,7 @@ func (v variable) isImaginary() bool { return v.symbol == "I" || strings.Contain
 func (b *block) variables(page parameter.List) []variable {
 	h := b.header
 	if h["SYMBOL"] == "" {
-		x := variable{symbol: "X", unit: parameter.Key(h["XUNITS"]), size: h.Int("NPOINTS"), first: h.Float("FIRSTX"), last: h.Float("LASTX"), factor: cmp.Or(h.Float("XFACTOR"), 1)}
+		x := variable{symbol: "X", unit: entry(h["XUNITS"], 0), size: h.Int("NPOINTS"), first: h.Float("FIRSTX"), last: h.Float("LASTX"), factor: cmp.Or(h.Float("XFACTOR"), 1)}
 		if !h.Has("LASTX") {
 			x.last = x.first + h.Float("DELTAX")*float64(x.size-1)
 		}
@@ -106,6 +108,9 @@ func (b *block) readRow(t table, budget int) (row, error) {
 		r.positions, r.values, err = t.decodePairs()
 		floats.Scale(r.x.factor, r.positions)
 		r.x.size = cmp.Or(r.x.size, len(r.values))
+		if err == nil && t.label == "PEAKTABLE" && !matrix.IsRuler(r.positions) {
+			err = errors.New("it holds a list of peaks, not a spectrum; export the spectrum's points")
+		}
 	case r.x.size == 0 || (r.x.size > 1 && r.x.first == r.x.last):
 		err = b.errorf("does not say how many points it has, and from where to where")
 	case r.x.size > budget:

@@ -2,6 +2,7 @@ package jcamp
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
@@ -64,6 +65,12 @@ func split(text string) []*block {
 	}
 	for _, b := range all {
 		b.index()
+	}
+	// Simulators write a whole spectrum as a table of peaks.
+	if len(all) == 1 && all[0].tables == nil && all[0].dataType() == "NMRSPECTRUM" {
+		if i := slices.IndexFunc(all[0].records, func(r record) bool { return r.label == "PEAKTABLE" }); i >= 0 {
+			all[0].tables = []table{{record: all[0].records[i]}}
+		}
 	}
 	return all
 }

@@ -231,12 +231,12 @@ func readDelays(set *spectrum.Set, pages []parameter.List) {
 
 func (b *block) describeFID(s *source.Source, set *spectrum.Set, acquisition bruker.Acquisition) {
 	b.placeFID(s, &set.Axes[len(set.Axes)-1], acquisition)
-	// The standard's own test FID turns the other way than those with Bruker's labels.
+	// The standard leaves the sense of rotation open. Its test FID for 5.00 has the opposite of Bruker's.
 	isLabelled := acquisition.Has("BF1") || acquisition.Has("SFO1")
 	if !isLabelled {
-		s.Warn("It does not say which way its frequencies run. Check that its spectrum is not mirrored.")
+		s.Warn("It does not say which way its frequencies run. If its spectrum comes out mirrored, open it with bss.Reader{Mirror: true}.")
 	}
-	if !isLabelled || strings.EqualFold(acquisition.Text("REVERSE"), "yes") {
+	if (!isLabelled && b.header.Float("JCAMP-DX") <= 5) || strings.EqualFold(acquisition.Text("REVERSE"), "yes") {
 		source.Conjugate(set)
 	}
 	delay := acquisition.GroupDelay()

@@ -189,6 +189,8 @@ func TestDamageIsExplained(t *testing.T) {
 		{simple, plainLine, "700 1 2", "2 of the 7 points"},
 		{simple, "POINTS= 7", "POINTS= 900000000", "more than the file can hold"},
 		{simple, "NMR SPECTRUM", "INFRARED SPECTRUM", "no NMR spectrum"},
+		{simple, "XYDATA= (X++(Y..Y))\n700", "PEAK TABLE= (XY..XY)\n700 1", "no intensity"},
+		{simple, "XYDATA= (X++(Y..Y))\n700", "PEAK TABLE= (XY..XY)\n700", "list of peaks"},
 		{plane, "DIM= 2,", "DIM= 900000000,", "pages and has 2"},
 	} {
 		_, _, err := file(c[0], c[1], c[2]).Read("f", Read)

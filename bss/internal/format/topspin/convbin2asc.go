@@ -73,6 +73,8 @@ func ReadConvbin(s *source.Source) (*spectrum.Set, error) {
 			p, ok = parsePoint(gluedPoint.FindString(line))
 		}
 		switch {
+		case ok && len(points) == 0 && p.number == 2 && number > 1:
+			return nil, fmt.Errorf("line %d is not point 1 with its intensity, Hz and ppm; correct it or export the file again", number-1)
 		case ok && (len(points) == 0 || (len(points) == 1 && p.number == 2) || p.number == points[len(points)-1].number+1):
 			points = append(points, p)
 		case len(points) > 0 && strings.Trim(line, " \t\n,;") != "":
