@@ -83,8 +83,8 @@ var knownCases = []knownCase{
 
 // knownScore holds relative errors, of the fit and of plain least squares.
 type knownScore struct {
-	errors, plain, margins []float64
-	covered, entries       int
+	errors, plain, margins   []float64
+	covered, entries, warned int
 }
 
 func (c knownCase) score(t testing.TB, first, problems int) (s knownScore) {
@@ -105,6 +105,7 @@ func (c knownCase) score(t testing.TB, first, problems int) (s knownScore) {
 		if err := r.Err(); err != nil {
 			t.Fatal(err)
 		}
+		s.warned += min(len(r.Warnings()), 1)
 		found := r.Concentrations().Matrix()
 		plain := nnls.Solve(mat.DenseCopyOf(pure.Matrix().T()), mixtures.Matrix().RawRowView(0))
 		for k := range given {
@@ -155,8 +156,8 @@ func TestKnownSweep(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			s := c.score(t, *knownFirst, *knownSeeds)
 			coverage := 100 * float64(s.covered) / float64(s.entries)
-			t.Logf("%-8s error: median %.2f %%, 95th %.1f %%, worst %.0f %%; NNLS median %.2f %%; margin %.1f %%; coverage %.1f %%", c.name,
-				percentile(s.errors, 50), percentile(s.errors, 95), percentile(s.errors, 100), percentile(s.plain, 50), percentile(s.margins, 50), coverage)
+			t.Logf("%-8s error: median %.2f %%, 95th %.1f %%, worst %.0f %%; NNLS median %.2f %%; margin %.1f %%; coverage %.1f %%; %d warned", c.name,
+				percentile(s.errors, 50), percentile(s.errors, 95), percentile(s.errors, 100), percentile(s.plain, 50), percentile(s.margins, 50), coverage, s.warned)
 			if coverage < 88 {
 				t.Error("the intervals cover under 88 %")
 			}

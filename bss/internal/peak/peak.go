@@ -119,8 +119,13 @@ func section(at func(int) float64, top, n int) Section {
 		}
 	}
 	var flanks []float64
+	room := n // to the nearest taller point
 	for _, direction := range []int{-1, 1} {
 		for j := top + direction; j >= 0 && j < n; j += direction {
+			if at(j) > height {
+				room = min(room, direction*(j-top))
+				break
+			}
 			if before := at(j - direction); at(j) <= height/2 && before > at(j) {
 				crossing := float64(j) - float64(direction)*(height/2-at(j))/(before-at(j))
 				flanks = append(flanks, max(float64(direction)*(crossing-float64(top)-offset), 0))
@@ -130,7 +135,7 @@ func section(at func(int) float64, top, n int) Section {
 	}
 	switch {
 	case len(flanks) == 0:
-		return Section{offset, float64(n)}
+		return Section{offset, float64(room)}
 	case len(flanks) == 1 || slices.Max(flanks) > lopsided*slices.Min(flanks):
 		return Section{offset, 2 * slices.Min(flanks)}
 	}

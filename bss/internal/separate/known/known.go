@@ -150,11 +150,9 @@ func (fit *Fit) solveMixture(ctx context.Context, p Problem, lib *library, units
 	}
 	sharp := f.sharpModel()
 	residual := f.residual(x, sharp)
-	foreign, share := f.foreign(residual, sharp)
 	lib.gather(fit.Residual.RawRowView(n), residual, unit)
-	lib.gather(fit.Foreign.RawRowView(n), foreign, unit)
+	lib.gather(fit.Foreign.RawRowView(n), f.foreign(residual, sharp), unit)
 	fit.Mixtures[n] = f.report(p.Axes[len(p.Axes)-1].Spacing)
-	fit.Mixtures[n].Unexplained = share
 	if len(held) > 0 {
 		fit.Mixtures[n].Disputed = f.disputed(ctx, x)
 	}
@@ -231,11 +229,11 @@ func (f *model) start() {
 
 func (f *model) report(spacing float64) Report {
 	const visible = 20 // σ
-	r, v := Report{Scatter: f.scatter}, f.views[0]
+	r, v := Report{Unexplained: f.unexplained(), Scatter: f.scatter}, f.views[0]
 	for k, members := range f.lib.members {
 		atLimit := false
 		for _, m := range members {
-			if f.amount(m)*v.templates[m].tallest() > visible*v.noise && f.lib.multiplets[m].looseness < 3 {
+			if f.amount(m)*v.templates[m].height > visible*v.noise && f.lib.multiplets[m].looseness < 3 {
 				shift := math.Abs(f.shift(m)[along])
 				r.Shift, atLimit = max(r.Shift, shift*spacing), atLimit || shift >= f.lib.limit[along]
 			}

@@ -103,6 +103,7 @@ const (
 // template is a multiplet seen through a lens, with its change under each distortion.
 type template struct {
 	patch
+	height  float64
 	changes []patch
 }
 
@@ -171,7 +172,7 @@ func newTemplate(p patch, unit pair) template {
 	}
 	widen[len(widen)/2] = -unit[along] * math.Pi / 2
 	u2, u3, v2 := math.Pow(unit[along], 2), math.Pow(unit[along], 3), math.Pow(unit[across], 2)
-	t := template{p.on(p.grown(0, tail)), []patch{
+	t := template{p.on(p.grown(0, tail)), p.tallest(), []patch{
 		lorentzian:   p.convolved(along, centred(widen...)),
 		gaussianWide: p.convolved(along, centred(u2, -2*u2, u2)),
 		skewed:       p.convolved(along, centred(-u3/2, u3, 0, -u3, u3/2)),

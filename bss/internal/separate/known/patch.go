@@ -77,7 +77,14 @@ func (p patch) dot(q patch) (sum float64) {
 	return sum
 }
 
-func (p patch) tallest() float64 { return floats.Norm(p.values, math.Inf(1)) }
+func (p patch) tallest() (height float64) {
+	for _, v := range p.values {
+		if v = math.Abs(v); v > height {
+			height = v
+		}
+	}
+	return height
+}
 
 func (p patch) magnitude() patch {
 	q := newPatch(p.box)

@@ -75,26 +75,41 @@ func subtractFiltered(y, p patch, stride int) {
 	}
 }
 
-// foreign returns the part of the residual that an imperfect fit of the known
-// peaks cannot account for, and its share of all the signal.
-func (f *model) foreign(residual, sharp patch) (patch, float64) {
-	const clearly = 4 // times the expected error
+// clearly is how many times its expected error a residual must be to count as signal.
+const clearly = 4
+
+// foreign returns the residual without what an imperfect fit of the known peaks accounts for.
+func (f *model) foreign(residual, sharp patch) patch {
 	v := f.views[0]
 	own := envelopeOf(v.reduce(sharp).on(v.frame), 2*v.blur[along]/float64(v.step[along]))
 	doubt := clearly * min(v.misfit, 0.05)
 	keep := newPatch(v.frame)
-	var unexplained, explained float64
 	for i, r := range v.residual.values {
-		r, limit := math.Abs(r), doubt*own.values[i]
-		if r > limit+clearly*v.noise {
-			unexplained += r
-		}
-		if limit < v.noise || r > limit {
+		if limit := doubt * own.values[i]; limit < v.noise || math.Abs(r) > limit {
 			keep.values[i] = 1
 		}
 	}
-	for m, t := range v.templates {
-		explained += f.amount(m) * floats.Norm(t.values, 1)
+	return residual.times(v.enlarge(keep, residual.box))
+}
+
+// unexplained returns the share of the signal that is left at every scale. An
+// impurity is; a misfit in place or shape cancels once it is blurred.
+func (f *model) unexplained() float64 {
+	least := 1.0
+	for _, v := range f.views {
+		f.subtract(v, rowsOf(v.frame), f.values)
+		// A coarse view has few empty cells to measure the noise in.
+		noise := min(v.noise, f.views[0].noise)
+		var left, explained float64
+		for _, r := range v.residual.values {
+			if math.Abs(r) > clearly*noise {
+				left += math.Abs(r)
+			}
+		}
+		for m, t := range v.templates {
+			explained += f.amount(m) * floats.Norm(t.values, 1)
+		}
+		least = min(least, left/max(left+explained, math.SmallestNonzeroFloat64))
 	}
-	return residual.times(v.enlarge(keep, residual.box)), unexplained / max(unexplained+explained, math.SmallestNonzeroFloat64)
+	return least
 }

@@ -126,7 +126,7 @@ func (f *model) search(ctx context.Context, v *view) {
 			order = append(order, m)
 		}
 	}
-	height := func(m int) float64 { return f.amount(m) * v.templates[m].tallest() }
+	height := func(m int) float64 { return f.amount(m) * v.templates[m].height }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(height(b), height(a)) })
 	for _, m := range order {
 		if ctx.Err() != nil {
