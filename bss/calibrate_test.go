@@ -57,7 +57,7 @@ func TestCalibrations(t *testing.T) {
 func TestMarginsFollowACalibration(t *testing.T) {
 	r := arbitraryUnits(2, 1, 0.5, 1, 3, 1)
 	relative := func(r *bss.Result, n, k int) float64 {
-		return bss.MarginsOf(r).At(n, k) / r.Concentrations().Matrix().At(n, k)
+		return marginsOf(r).At(n, k) / r.Concentrations().Matrix().At(n, k)
 	}
 	byReference, byStandard := r.Calibrate("mM", firstAsReference...), r.CalibrateByStandard("mM", "creatine", 2, soluteProtons)
 	// The relative errors of a quotient add in squares, and what defines the unit has none.

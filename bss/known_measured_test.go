@@ -49,7 +49,7 @@ func TestKnownSpectraQuantifyMeasuredMixtures(t *testing.T) {
 			for k, compound := range weighed[0][1:] {
 				column, _ := r.Concentrations().Column(compound)
 				got, want := column.Floats()[0], number(weighed[1][k+1])
-				t.Logf("%s: %.4f ± %.4f, made up as %.4f", compound, got, bss.MarginsOf(r).At(0, k), want)
+				t.Logf("%s: %.4f ± %.4f, made up as %.4f", compound, got, marginsOf(r).At(0, k), want)
 				if math.Abs(got-want) > 0.04 {
 					t.Errorf("%s is more than 0.04 off", compound)
 				}

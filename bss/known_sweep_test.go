@@ -109,7 +109,7 @@ func (c knownCase) score(t testing.TB, first, problems int) (s knownScore) {
 		found := r.Concentrations().Matrix()
 		plain := nnls.Solve(mat.DenseCopyOf(pure.Matrix().T()), mixtures.Matrix().RawRowView(0))
 		for k := range given {
-			want, margin := e.Concentrations.At(0, k), bss.MarginsOf(r).At(0, k)
+			want, margin := e.Concentrations.At(0, k), marginsOf(r).At(0, k)
 			miss := math.Abs(found.At(0, k) - want)
 			if s.entries++; miss <= margin {
 				s.covered++

@@ -51,6 +51,14 @@ func wantAmounts(t *testing.T, r *bss.Result, want mat.Matrix, within float64) {
 	}
 }
 
+// marginsOf returns half of each interval, laid out like the concentrations.
+func marginsOf(r *bss.Result) *mat.Dense {
+	intervals := r.Intervals().Matrix() // concentration, low, high
+	margins := mat.Col(nil, 2, intervals)
+	floats.Sub(margins, mat.Col(nil, 0, intervals))
+	return mat.NewDense(r.Mixtures().Len(), r.Sources().Len(), margins)
+}
+
 func wantWarning(t *testing.T, r *bss.Result, part string) {
 	t.Helper()
 	if !strings.Contains(strings.Join(r.Warnings(), "\n"), part) {
@@ -77,7 +85,7 @@ func TestKnownSpectraKeepNamesAndScaleAndLeaveNoise(t *testing.T) {
 	if !slices.Equal(r.Sources().Names(), truth.Sources.Names()) || !mat.Equal(r.Sources().Matrix(), truth.Sources.Matrix()) || len(r.Warnings()) > 0 {
 		t.Errorf("the sources changed, or there is a warning: %s", r)
 	}
-	if level := floats.Norm(bss.ResidualOf(r), 2) / 64 / mixtures.Noise(); level < 0.85 || level > 1.2 {
+	if level := floats.Norm(r.Residual().Matrix().RawRowView(0), 2) / 64 / mixtures.Noise(); level < 0.85 || level > 1.2 {
 		t.Errorf("the residual is %.2f σ", level)
 	}
 }
@@ -131,11 +139,12 @@ func TestKnownSpectraIn2D(t *testing.T) {
 
 func TestUnknownCompoundsAreFoundBesideKnownOnes(t *testing.T) {
 	e := threeSolutes(fiveMixtures...)
+	e.Shift, e.WidthSpread = 2, 0.1
 	mixtures, truth := e.Simulate()
 	for _, options := range [][]bss.Option{{bss.Sources(3)}, nil} {
 		r := mixtures.Unmix(append(options, bss.KnownSpectra(firstSpectra(truth.Sources, 1)))...)
 		wantAmounts(t, r, e.Concentrations.(*mat.Dense).Slice(0, 5, 0, 1), 0.03)
-		if score := r.Evaluate(truth); !slices.Equal(r.Sources().Names(), []string{"ethanol", "unknown1", "unknown2"}) || !(score.Amari() < 0.03) {
+		if score := r.Evaluate(truth); !slices.Equal(r.Sources().Names(), []string{"ethanol", "unknown1", "unknown2"}) || !(score.Amari() < 0.03) || r.Intervals().Err() != nil {
 			t.Errorf("Amari %.3f of %s\n%s", score.Amari(), r.Concentrations(), r)
 		}
 	}
@@ -171,7 +180,7 @@ func TestDoubtsAboutKnownSpectraAreFlagged(t *testing.T) {
 
 	var twice mat.Dense
 	twice.Stack(truth.Sources.Matrix(), firstSpectra(truth.Sources, 1).Matrix())
-	if r := mixtures.Unmix(bss.KnownSpectra(bss.FromMatrix(&twice, mixtures.Axes()...))); r.Err() != nil || bss.MarginsOf(r).At(0, 3) < 1 {
+	if r := mixtures.Unmix(bss.KnownSpectra(bss.FromMatrix(&twice, mixtures.Axes()...))); r.Err() != nil || marginsOf(r).At(0, 3) < 1 {
 		t.Errorf("a spectrum given twice should have a wide interval: %s", r)
 	}
 }
@@ -247,7 +256,7 @@ func TestKnownSpectraOfAnyShape(t *testing.T) {
 			t.Fatal(shape, r.Err())
 		}
 		for k, want := range a.RawRowView(0) {
-			if got, margin := r.Concentrations().Matrix().At(0, k), bss.MarginsOf(r).At(0, k); math.Abs(got-want) > max(margin, 0.02) {
+			if got, margin := r.Concentrations().Matrix().At(0, k), marginsOf(r).At(0, k); math.Abs(got-want) > max(margin, 0.02) {
 				t.Errorf("shape %v: %.3f ± %.3f, want %g", shape, got, margin, want)
 			}
 		}

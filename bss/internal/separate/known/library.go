@@ -171,7 +171,7 @@ func newTemplate(p patch, unit pair) template {
 		}
 	}
 	widen[len(widen)/2] = -unit[along] * math.Pi / 2
-	u2, u3, v2 := math.Pow(unit[along], 2), math.Pow(unit[along], 3), math.Pow(unit[across], 2)
+	u2, u3, v2 := unit[along]*unit[along], unit[along]*unit[along]*unit[along], unit[across]*unit[across]
 	t := template{p.on(p.grown(0, tail)), p.tallest(), []patch{
 		lorentzian:   p.convolved(along, centred(widen...)),
 		gaussianWide: p.convolved(along, centred(u2, -2*u2, u2)),

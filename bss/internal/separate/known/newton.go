@@ -229,7 +229,8 @@ func (f *model) learnScatter() []float64 {
 	squares, freedom := priorFreedom*typicalScatter*typicalScatter, float64(priorFreedom)
 	for m := range f.multiplets {
 		i := f.own(m, ownArea)
-		squares += beliefs[i].precision * math.Pow(f.scatter*f.values[i], 2)
+		departure := f.scatter * f.values[i]
+		squares += beliefs[i].precision * departure * departure
 		freedom += max(1-beliefs[i].precision*variances[i], 0)
 	}
 	f.scatter = math.Sqrt(squares / freedom)
