@@ -30,6 +30,8 @@ func WriteReport(w io.Writer, result *bss.Result) error {
 	r.section("# Separation report\n\n"+reportModel, view.Summary(result.String()))
 	r.section("## Sources", figure(result.Plot()))
 	r.section("## Concentrations", table(result.Concentrations()), figure(result.PlotConcentrations()))
+	r.section("## Decays", table(result.Decays()), figure(result.PlotDecays()), figure(result.PlotDOSY()))
+	r.section("## Geometry of the mixtures", figure(result.PlotClustering()), figure(result.PlotCone()))
 	r.section("## Mixtures", view.Summary(result.Mixtures().String()), figure(result.Mixtures().Plot()))
 	if result.Iterations() > 1 {
 		r.section("## Convergence", figure(result.PlotConvergence()))
