@@ -16,7 +16,8 @@ import (
 //   - a *bss.Evaluation as a summary, its scores, and the estimate over the truth;
 //   - a bss.Truth as its spectra and concentrations;
 //   - any other value with Err and String methods, such as a *bss.PCA, as its
-//     summary and whatever its Table and Plot methods give;
+//     summary and whatever its Table and Plot methods give, less a long table
+//     where there is a figure;
 //   - a *bss.Table, a gota DataFrame or a gonum mat.Matrix as a table, of which a
 //     long one keeps its first and last rows and counts the others;
 //   - a *bss.Figure, a gonum *plot.Plot or an image.Image as an image;

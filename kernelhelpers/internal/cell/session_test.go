@@ -204,3 +204,12 @@ func TestPackageName(t *testing.T) {
 		}
 	}
 }
+
+func TestAProgramThatACellStartsPrintsText(t *testing.T) {
+	start(t).prints(`%%
+kernelhelpers.Show(flag.NArg())
+if flag.NArg() == 0 {
+	text, _ := exec.Command(os.Args[0], "child").Output()
+	kernelhelpers.Show(string(text))
+}`, "<0><1\n>")
+}

@@ -97,16 +97,20 @@ func (v Viewer) truth(t bss.Truth) ([]Part, error) {
 	return v.each(reflect.ValueOf(known))
 }
 
-// finding shows a value by the methods it has.
+// finding shows a value by the methods it has. A long table gives way to the
+// figure, which says more than its first and last rows.
 func (v Viewer) finding(f finding) []Part {
-	parts := []Part{summary(f.String())}
-	if tabled, ok := f.(interface{ Table() *bss.Table }); ok {
-		parts = append(parts, table(tabled.Table())...)
-	}
+	var rows, figure []Part
 	if plotted, ok := f.(interface{ Plot() *bss.Figure }); ok {
-		parts = append(parts, v.picture(plotted.Plot)...)
+		figure = v.picture(plotted.Plot)
 	}
-	return parts
+	if tabled, ok := f.(interface{ Table() *bss.Table }); ok {
+		t := tabled.Table()
+		if rows = table(t); figure != nil && t.Len() > maxRows {
+			rows = []Part{summary(fmt.Sprintf("Table() gives its %d rows.", t.Len()))}
+		}
+	}
+	return slices.Concat([]Part{summary(f.String())}, rows, figure)
 }
 
 func (v Viewer) frame(f frame.Frame) ([]Part, error) {

@@ -65,13 +65,16 @@ func TestDefaultViews(t *testing.T) {
 	experiment := data.TerpeneExperiment()
 	experiment.Axis = bss.PPMAxis(6, 0, 2048)
 	mixtures, truth := experiment.Simulate()
+	series := bss.FromMatrix(mat.NewDense(4, 3, []float64{8, 80, 16, 4, 40, 8, 2, 20, 4, 1, 10, 2})).WithDelays(1, 2, 3, 4)
 	result := mixtures.Unmix(bss.JADE, bss.Sources(4))
 	for _, c := range []struct {
 		value any
 		want  string
 	}{
 		{mixtures, "summary figurePart"},
-		{mixtures.PCA(), "summary figurePart"},
+		{mixtures.PCA(), "summary tablePart figurePart"},
+		{mixtures.STOCSY(4.1), "summary summary figurePart"},
+		{series.Unmix(bss.Decay, bss.Sources(1)), "summary figurePart tablePart figurePart"},
 		{result, "summary figurePart tablePart"},
 		{result.Evaluate(truth), "summary tablePart figurePart"},
 		{result.Evaluate(bss.Truth{Concentrations: truth.Concentrations}), "summary tablePart figurePart"},

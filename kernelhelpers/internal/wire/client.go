@@ -75,8 +75,18 @@ func linksGoNB() bool {
 	return ok && slices.ContainsFunc(info.Deps, func(m *debug.Module) bool { return strings.HasPrefix(GobPrefix, m.Path+"/") })
 }
 
+var ownsPipe = claimPipe()
+
+// claimPipe marks the pipe as taken for the programs that this one starts, which
+// inherit its name. A second gob stream would corrupt the first.
+func claimPipe() bool {
+	const takenEnv = "NMRBSS_PIPE_TAKEN"
+	pipe := os.Getenv(PipeEnv)
+	return pipe != "" && pipe != os.Getenv(takenEnv) && os.Setenv(takenEnv, pipe) == nil
+}
+
 // InNotebook reports whether the program is a notebook's cell.
-func InNotebook() bool { return os.Getenv(PipeEnv) != "" }
+func InNotebook() bool { return ownsPipe }
 
 // Send displays an output, and returns once the kernel has taken it. Without
 // that wait, a program could exit before a large image has reached its cell.
