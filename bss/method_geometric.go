@@ -56,7 +56,7 @@ func solveCone(sharpen *sharpening) solver {
 			}
 			solution.Notes, solution.Warnings = []string{searched.note}, searched.warnings
 		}
-		found, err := cone.Find(ctx, searched.set.Matrix(), searched.noise, p.Sources)
+		found, err := cone.Find(ctx, searched.set.Matrix(), searched.noise, rankAtPeaks(p), p.Sources)
 		if err != nil {
 			return solution, err
 		}
@@ -66,9 +66,20 @@ func solveCone(sharpen *sharpening) solver {
 		}
 		f.annotate = func(r *Result, order []int) { r.findings.Cone = newConeFindings(found, order) }
 		solution.A = found.A
-		solution.S, err = cone.Recover(ctx, found.A, p.X)
+		solution.S, err = cone.Recover(ctx, found.A, p.X, p.Noise)
 		return solution, err
 	}
+}
+
+// rankAtPeaks is the rank of the points that hold signal. The noise of the
+// empty ones would hide a weak compound.
+func rankAtPeaks(p separate.Problem) int {
+	mixtures, points := p.X.Dims()
+	strong := separate.StrongColumns(separate.ColumnNorms(p.X), 2*separate.NoiseLength(mixtures, p.Noise), points)
+	if len(strong) < 4*mixtures {
+		return max(separate.Rank(p.X, p.Noise), 1)
+	}
+	return max(separate.Rank(separate.PickColumns(p.X, strong), 1.2*p.Noise), 1)
 }
 
 func checkSeveralMixtures(f *fit) error {

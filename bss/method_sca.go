@@ -37,7 +37,7 @@ func (s scaSettings) solve(ctx context.Context, f *fit) (separate.Solution, erro
 	if signed || s.recovery == RecoverMagnitude {
 		p.X = magnitudesOf(p.X, imaginaryMatrix(f.mixtures.set))
 	}
-	trials, chosen, err := sca.Estimate(ctx, p, cloud, dispersions)
+	trials, chosen, err := sca.Estimate(ctx, p, rankAtPeaks(f.problem), cloud, dispersions)
 	if err != nil {
 		return separate.Solution{}, err
 	}
@@ -45,7 +45,10 @@ func (s scaSettings) solve(ctx context.Context, f *fit) (separate.Solution, erro
 	if err != nil {
 		return solution, err
 	}
-	explainTrials(&solution, trials, chosen, p.Sources)
+	explainTrials(&solution, trials, chosen, p)
+	if s.representation != MexicanHatOfSpectrum {
+		solution.Warnings = append(solution.Warnings, "A scale of the FID spans many lines, so the concentrations are rough. Compare them with those of the default representation.")
+	}
 	found := newClusteringFindings(cloud, trials, chosen, solution, p.Noise)
 	f.annotate = found.attach
 	return solution, nil
@@ -132,8 +135,8 @@ func (s scaSettings) recover(ctx context.Context, f *fit, a *mat.Dense, signed b
 	return solution, err
 }
 
-func explainTrials(solution *separate.Solution, trials []sca.Trial, chosen, asked int) {
-	const doubtfulPeak = 0.15
+func explainTrials(solution *separate.Solution, trials []sca.Trial, chosen int, p separate.Problem) {
+	const doubtfulPeak, poorFit = 0.15, 0.03
 	t := trials[chosen]
 	agreeing := 0
 	for _, other := range trials {
@@ -149,8 +152,11 @@ func explainTrials(solution *separate.Solution, trials []sca.Trial, chosen, aske
 	switch {
 	case t.Sources > t.Counted:
 		solution.Warnings = append(solution.Warnings, fmt.Sprintf("Only %d of the %d sources come from clear peaks; the rest may be lines that compounds share. See PlotClustering.", t.Counted, t.Sources))
-	case asked == 0 && (t.PassedOver > doubtfulPeak || 2*agreeing <= len(trials)):
+	case p.Sources == 0 && (t.PassedOver > doubtfulPeak || 2*agreeing <= len(trials)):
 		solution.Warnings = append(solution.Warnings, "The number of sources is uncertain: a minor compound and lines that two compounds share give the same kind of peak. See PlotClustering, and set Sources if you know it.")
+	}
+	if t.Unexplained > poorFit && t.RMSE > 2*p.Noise {
+		solution.Warnings = append(solution.Warnings, fmt.Sprintf("The sources leave %.0f %% of the signal unexplained, so a compound with no line of its own may be missing. Try nnp or minvol.", 100*t.Unexplained))
 	}
 	if mixtures, _ := t.A.Dims(); t.Sources > mixtures {
 		solution.Notes = append(solution.Notes, fmt.Sprintf("With %d mixtures, at most %d sources can share a point. Where compounds overlap, signal can go to the wrong one.", mixtures, mixtures))

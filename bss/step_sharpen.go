@@ -134,7 +134,7 @@ func (s sharpening) halfWidth(set *spectrum.Set, noise float64) (float64, error)
 		return s.hz / spacing / 2, nil
 	}
 	if halfWidth := sharpen.HalfWidth(set, noise); halfWidth > 0 {
-		return halfWidth, nil
+		return sharpen.SafeHalfWidth(set, noise, halfWidth), nil
 	}
 	return 0, errors.New("no line stands clear enough of the noise and the baseline to measure its width; correct the baseline, or give SharpeningWidth")
 }

@@ -38,6 +38,28 @@ func HalfWidth(set *spectrum.Set, noise float64) float64 {
 	return widths[len(widths)/10]
 }
 
+// SafeHalfWidth lowers an estimate of the half width until sharpening at its
+// bound turns no wing negative, as it would for lines that are narrower than
+// they look or that fall faster than a Lorentzian.
+func SafeHalfWidth(set *spectrum.Set, noise, halfWidth float64) float64 {
+	const mostSteps, ratio, tolerated = 8, 0.85, 1e-3
+	tallest := floats.Norm(set.Real, math.Inf(1))
+	for range mostSteps {
+		f := ForNoise(Bound(halfWidth), halfWidth, tallest/noise)
+		var deepest float64
+		for j, v := range f.Apply(set.Real, set.Direct()) {
+			if v*set.Real[j] < 0 {
+				deepest = max(deepest, math.Abs(v))
+			}
+		}
+		if deepest <= 6*noise*f.NoiseGain()+tolerated*tallest {
+			break
+		}
+		halfWidth *= ratio
+	}
+	return halfWidth
+}
+
 func appendHalfWidths(widths, line []float64, floor float64) []float64 {
 	for top, height := range line {
 		if math.Abs(height) <= floor || top == 0 || top == len(line)-1 || line[top-1]/height > 1 || line[top+1]/height > 1 {

@@ -127,12 +127,21 @@ func BenchmarkNoise(b *testing.B) {
 	}
 }
 
+func TestBregmanSettlesOnASparsePoint(t *testing.T) {
+	a := mat.NewDense(2, 3, []float64{1, 0.6, 0, 0, 0.8, 1})
+	b, s, want := newBregman(newProgramme(a).columns), make([]float64, 3), []float64{2, 1, 0}
+	multiply(b.x, b.rows, []float64{2.6, 0, 0.8}) // the same point, made at greater cost
+	if !b.solve(s, 0) || !floats.EqualApprox(s, want, 1e-4) {
+		t.Errorf("got %v, want %v", s, want)
+	}
+}
+
 func TestBregmanReachesTheLinearProgramme(t *testing.T) {
 	for _, shape := range shapes {
 		a, rng := unitMatrix(9, shape), testkit.Random(10)
 		x := testkit.Mix(rng, a, testkit.Fill(shape[1], 40, func() float64 { return max(rng.NormFloat64(), 0) }), 0.01)
 		want, _ := NonNegative(t.Context(), a, x)
-		got, _ := Bregman(t.Context(), a, x)
+		got, _ := Bregman(t.Context(), a, x, 1e-6)
 		if mat.Min(got) < 0 || !mat.EqualApprox(product(a, got), product(a, want), 1e-3) || math.Abs(mat.Sum(got)/mat.Sum(want)-1) > 1e-4 {
 			t.Errorf("%v: ℓ1 norm %v, want %v with the same fit", shape, mat.Sum(got), mat.Sum(want))
 		}

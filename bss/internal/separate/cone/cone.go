@@ -31,19 +31,18 @@ const (
 	mostColumns = 1 << 16
 	mostShown   = 1500
 	mostEdges   = 12   // unless more are asked for
-	faintEdge   = 0.15 // of the best score: below it, an extra edge is a rounded corner
+	faintEdge   = 0.08 // of the best score: below it, an extra edge is a rounded corner
 )
 
 // Find returns the cone of X with the given number of edges or, for 0, with as
-// many as stand out.
+// many as stand out. Rank is the number of dimensions that the signal fills.
 //
 // Scoring every column against all others (equation 3.2) fails on real peaks,
 // whose neighbouring points explain each other. So it first gathers a few
 // columns that enclose the rest, then drops the one of lowest score, scoring
 // afresh each time.
-func Find(ctx context.Context, x *mat.Dense, noise float64, sources int) (Cone, error) {
+func Find(ctx context.Context, x *mat.Dense, noise float64, rank, sources int) (Cone, error) {
 	mixtures, _ := x.Dims()
-	rank := max(separate.Rank(x, noise), 1)
 	if sources > rank && rank <= 2 {
 		return Cone{}, fmt.Errorf("the concentrations vary in only %d independent ways, so their cone cannot have %d edges; ask for at most %d sources, or use sca", rank, sources, rank)
 	}
@@ -77,9 +76,9 @@ func Find(ctx context.Context, x *mat.Dense, noise float64, sources int) (Cone, 
 
 // Recover returns S ≥ 0: by non-negative least squares or, when sources
 // outnumber the dimensions of A, by non-negative ℓ1 (equation 3.3).
-func Recover(ctx context.Context, a, x *mat.Dense) (*mat.Dense, error) {
+func Recover(ctx context.Context, a, x *mat.Dense, noise float64) (*mat.Dense, error) {
 	if _, sources := a.Dims(); sources > separate.Rank(a, 0) {
-		return basis.Bregman(ctx, a, x)
+		return basis.Bregman(ctx, a, x, noise)
 	}
 	return nnls.Columns(a, x), ctx.Err()
 }
@@ -96,7 +95,10 @@ type cloud struct {
 func newCloud(x *mat.Dense, noise float64, dimensions int) (cloud, error) {
 	mixtures, _ := x.Dims()
 	lengths := separate.ColumnNorms(x)
-	longest, quiet := floats.Max(lengths), separate.NoiseLength(mixtures, noise)
+	// The deepest dip shows how large the artefacts are, such as t₁ noise or a phase error.
+	longest := floats.Max(lengths)
+	artefacts := min(-mat.Min(x), longest/20)
+	quiet := max(separate.NoiseLength(mixtures, noise), artefacts)
 	floor := max(weakest*longest, quiet, min(5*quiet, longest/4))
 	for i := range mixtures {
 		for j, v := range x.RawRowView(i) {
@@ -105,7 +107,7 @@ func newCloud(x *mat.Dense, noise float64, dimensions int) (cloud, error) {
 			}
 		}
 	}
-	c := cloud{points: separate.StrongColumns(lengths, floor, mostColumns), directions: &mat.Dense{}, margin: noise * (math.Sqrt(float64(dimensions)) + 2)}
+	c := cloud{points: separate.StrongColumns(lengths, floor, mostColumns), directions: &mat.Dense{}, margin: max(noise*(math.Sqrt(float64(dimensions))+2), artefacts/2)}
 	if len(c.points) == 0 {
 		return c, errors.New("no upward peak stands clear of the noise; check the phase and the noise level, or use sca")
 	}

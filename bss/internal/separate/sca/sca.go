@@ -26,17 +26,19 @@ func Dispersions() []float64 { return []float64{0.07, 0.05, 0.035, 0.025, 0.018,
 
 // Trial is the estimate of A at one dispersion.
 type Trial struct {
-	Dispersion float64
-	A          *mat.Dense // unit columns; nil if there is no peak
-	Sources    int
-	Counted    int     // the peaks that stand for sources, whatever number was asked for
-	RMSE       float64 // of X − A·S (equation 12)
-	PassedOver float64 // the prominence of the best peak left out, relative to the greatest
+	Dispersion  float64
+	A           *mat.Dense // unit columns; nil if there is no peak
+	Sources     int
+	Counted     int     // the peaks that stand for sources, whatever number was asked for
+	RMSE        float64 // of X − A·S (equation 12)
+	Unexplained float64 // the misfit relative to X
+	PassedOver  float64 // the prominence of the best peak left out, relative to the greatest
 }
 
 // Estimate finds A at each dispersion, and chooses among them. The problem's X
 // is what the sources are to explain, and must be non-negative but for noise.
-func Estimate(ctx context.Context, p separate.Problem, cloud Cloud, dispersions []float64) (trials []Trial, chosen int, err error) {
+// Rank is the number of dimensions that the signal fills.
+func Estimate(ctx context.Context, p separate.Problem, rank int, cloud Cloud, dispersions []float64) (trials []Trial, chosen int, err error) {
 	const mostColumns = 1 << 13
 	if len(cloud) == 0 {
 		return nil, 0, errors.New("no line of a single compound stands clear of the noise; check the noise level, or use minvol or stals")
@@ -46,7 +48,7 @@ func Estimate(ctx context.Context, p separate.Problem, cloud Cloud, dispersions 
 	floor := min(separate.NoiseLength(mixtures, p.Noise), floats.Max(lengths)/2)
 	strong := floats.Count(func(v float64) bool { return v > floor }, lengths)
 	j := judge{x: separate.PickColumns(p.X, separate.StrongColumns(lengths, floor, mostColumns)), noise: p.Noise, most: mostSources}
-	if rank := max(separate.Rank(p.X, p.Noise), 1); rank < mixtures {
+	if rank < mixtures {
 		j.most = rank // With mixtures to spare, every compound shows in the rank.
 	}
 	trials = make([]Trial, len(dispersions))
@@ -127,6 +129,7 @@ func (j judge) try(ctx context.Context, cloud Cloud, dispersion float64, wanted 
 	ranked, counted = append(ranked, rest...), min(counted, j.most)
 	t := Trial{Dispersion: dispersion, Counted: counted, Sources: min(cmp.Or(wanted, counted), len(ranked))}
 	t.A, t.RMSE = matrixOf(ranked[:t.Sources]), j.rmse(ranked[:t.Sources])
+	t.Unexplained = t.RMSE / j.rmse(nil)
 	for _, p := range ranked[t.Sources:] {
 		if j.most == mostSources && !isShared(p, ranked[:t.Sources], dispersion) {
 			t.PassedOver = max(t.PassedOver, p.prominence/greatest)
