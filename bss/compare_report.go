@@ -55,9 +55,9 @@ func (c *Comparison) scores() []criterion {
 		score("Amari", (*Evaluation).Amari, (*Evaluation).hasIndices),
 		score("Comon", (*Evaluation).Comon, (*Evaluation).hasIndices),
 		score("SIR (dB)", (*Evaluation).SIR, func(e *Evaluation) bool { return hasRatios(e) && e.hasSIR() }),
-		score("SDR (dB)", (*Evaluation).SDR, hasRatios),
 		score("concentration error (%)", (*Evaluation).ConcentrationError, (*Evaluation).hasErrors),
 		score("correlation", (*Evaluation).Correlation, (*Evaluation).hasSpectra),
+		score("SDR (dB)", (*Evaluation).SDR, hasRatios),
 		score("SAR (dB)", (*Evaluation).SAR, hasRatios),
 	}, criterion.isAbsent)
 }

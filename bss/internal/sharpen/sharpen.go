@@ -42,7 +42,7 @@ func HalfWidth(set *spectrum.Set, noise float64) float64 {
 // bound turns no wing negative, as it would for lines that are narrower than
 // they look or that fall faster than a Lorentzian.
 func SafeHalfWidth(set *spectrum.Set, noise, halfWidth float64) float64 {
-	const mostSteps, ratio, tolerated = 8, 0.85, 1e-3
+	const mostSteps, ratio, tolerated = 8, 0.85, 4e-3
 	tallest := floats.Norm(set.Real, math.Inf(1))
 	for range mostSteps {
 		f := ForNoise(Bound(halfWidth), halfWidth, tallest/noise)

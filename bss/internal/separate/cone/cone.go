@@ -107,7 +107,7 @@ func newCloud(x *mat.Dense, noise float64, dimensions int) (cloud, error) {
 			}
 		}
 	}
-	c := cloud{points: separate.StrongColumns(lengths, floor, mostColumns), directions: &mat.Dense{}, margin: max(noise*(math.Sqrt(float64(dimensions))+2), artefacts/2)}
+	c := cloud{points: separate.StrongColumns(lengths, floor, mostColumns), directions: &mat.Dense{}, margin: max(separate.NoiseLength(dimensions, noise), artefacts/2)}
 	if len(c.points) == 0 {
 		return c, errors.New("no upward peak stands clear of the noise; check the phase and the noise level, or use sca")
 	}
@@ -177,7 +177,7 @@ func (c cloud) merged(edge int) *mat.VecDense {
 	weights := cosines.RawVector().Data
 	for j, cosine := range weights {
 		weights[j] = 0
-		if ratio := c.lengths[j] / c.lengths[edge]; ratio > 0.5 && cosine > 0 && 1-cosine*cosine <= math.Pow(c.doubt(j), 2) {
+		if ratio := c.lengths[j] / c.lengths[edge]; ratio > 0.5 && cosine > 0 && 1-cosine*cosine <= math.Pow(max(c.doubt(j), c.doubt(edge))/2, 2) {
 			weights[j] = ratio * ratio
 		}
 	}

@@ -47,7 +47,7 @@ func Estimate(ctx context.Context, p separate.Problem, rank int, cloud Cloud, di
 	lengths := separate.ColumnNorms(p.X)
 	floor := min(separate.NoiseLength(mixtures, p.Noise), floats.Max(lengths)/2)
 	strong := floats.Count(func(v float64) bool { return v > floor }, lengths)
-	j := judge{x: separate.PickColumns(p.X, separate.StrongColumns(lengths, floor, mostColumns)), noise: p.Noise, most: mostSources}
+	j := judge{x: separate.PickColumns(p.X, separate.StrongColumns(lengths, floor, mostColumns)), noise: p.Noise, longest: floats.Max(lengths), most: mostSources}
 	if rank < mixtures {
 		j.most = rank // With mixtures to spare, every compound shows in the rank.
 	}
@@ -105,13 +105,14 @@ const (
 // judge decides which peaks are compounds. Lines that two compounds share also
 // make a peak, between theirs, so being a peak is not enough.
 type judge struct {
-	x     *mat.Dense
-	noise float64
-	most  int
+	x       *mat.Dense
+	noise   float64
+	longest float64 // of the columns of x
+	most    int
 }
 
 func (j judge) try(ctx context.Context, cloud Cloud, dispersion float64, wanted int) Trial {
-	peaks := cloud.peaks(dispersion)
+	peaks := slices.DeleteFunc(cloud.peaks(dispersion), func(p peak) bool { return !j.isSeen(p) })
 	if len(peaks) == 0 {
 		return Trial{Dispersion: dispersion, RMSE: j.rmse(nil)}
 	}
@@ -136,6 +137,20 @@ func (j judge) try(ctx context.Context, cloud Cloud, dispersion float64, wanted 
 		}
 	}
 	return t
+}
+
+// isSeen reports whether any point of the spectra comes near a peak. Where the
+// coefficients of two compounds cancel, they point in directions that none does.
+func (j judge) isSeen(p peak) bool {
+	const near = 0.15 // radians
+	var along mat.VecDense
+	along.MulVec(j.x.T(), mat.NewVecDense(len(p.direction), p.direction))
+	for i, length := range separate.ColumnNorms(j.x) {
+		if length > 0 && math.Acos(min(along.AtVec(i)/length, 1))+2*j.noise/length < near+2*j.noise/j.longest {
+			return true
+		}
+	}
+	return false
 }
 
 // needed splits the peaks into those that the data cannot be fitted without,
