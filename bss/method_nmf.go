@@ -55,7 +55,7 @@ const (
 // falling fast, and the objective of β-NMF falls slowly long after S has settled.
 var (
 	nmfControl  = separate.Control{MaxIterations: 50000, Tolerance: 1e-8}
-	palsControl = separate.Control{MaxIterations: 50000, Tolerance: 1e-3}
+	palsControl = separate.Control{MaxIterations: 50000, Tolerance: 0.1}
 	betaControl = separate.Control{MaxIterations: 15000, Tolerance: 1e-6, Rule: separate.IterateChange}
 )
 

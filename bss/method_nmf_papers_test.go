@@ -13,14 +13,20 @@ func BenchmarkPapers(b *testing.B) {
 	for _, set := range []struct {
 		name     string
 		simulate func() (*bss.Dataset, bss.Truth)
-	}{{"proton", data.Terpenes}, {"hsqc", fullSizeHSQC}} {
+		methods  []bss.Method
+		options  []bss.Option
+	}{
+		{"proton", data.Terpenes, nmfFamily, nil},
+		{"allPoints", data.Terpenes, nmfFamily[2:], []bss.Option{bss.AllPoints()}},
+		{"hsqc", fullSizeHSQC, nmfFamily, nil},
+	} {
 		b.Run(set.name, func(b *testing.B) {
 			mixtures, truth := set.simulate()
-			for _, method := range nmfFamily {
+			for _, method := range set.methods {
 				b.Run(method.String(), func(b *testing.B) {
 					var result *bss.Result
 					for b.Loop() {
-						result = mixtures.Unmix(method, bss.Sources(4))
+						result = mixtures.Unmix(append(set.options, method, bss.Sources(4))...)
 					}
 					score := result.Evaluate(truth)
 					if score.Err() != nil || result.Stop() != bss.Converged {

@@ -3,7 +3,6 @@ package kernel
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -137,9 +136,8 @@ func (a *Alternation) update(b *Block) (moved float64) {
 		b.Store(a.s, a.fresh)
 	}
 	for k := 0; k < a.old.Len && a.step.Movement; k++ {
-		change := b.Row(a.old.First + k)
-		floats.Sub(change, b.Row(a.fresh.First+k))
-		moved += floats.Dot(change, change)
+		change, _ := distanceRow(b.rows[a.fresh.First+k], b.rows[a.old.First+k], b.padded)
+		moved += change
 	}
 	return moved
 }

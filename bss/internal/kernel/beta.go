@@ -34,7 +34,8 @@ type BetaAlternation struct {
 
 	mixtures, sources, p, q, above, below, spare Span
 
-	mix, gatherAbove, gatherBelow *Map // A, Aᵀ with the ℓ1 penalty, and Aᵀ
+	mix, gatherAbove, gatherBelow *Map                // A, Aᵀ with the ℓ1 penalty, and Aᵀ
+	cubic                         [][tileRows]float64 // A again, if the tiles of cubic.go serve
 	sweep                         *Sweep
 	step                          BetaStep
 	sums                          BetaSums
@@ -47,12 +48,19 @@ func NewBetaAlternation(x, s *mat.Dense, settings BetaSettings) *BetaAlternation
 	m, _ := s.Dims()
 	a := &BetaAlternation{BetaSettings: settings, x: x, s: s, mix: NewMap(n, m), gatherAbove: NewMap(m, n), gatherBelow: NewMap(m, n)}
 	a.mixtures = Span{0, n}
+	// Spare rows, which stay zero, fill up the tile of the sources.
+	tile := max(m, tileRows)
 	a.sources = a.mixtures.Next(m)
-	a.p = a.sources.Next(n)
+	a.p = Span{a.sources.First + tile, n}
 	a.q = a.p.Next(n)
 	a.above = a.q.Next(m)
-	a.below = a.above.Next(m)
-	a.spare = a.below.Next(1)
+	a.below = Span{a.above.First + tile, m}
+	a.spare = Span{a.below.First + tile, 1}
+	if a.Beta == 3 && m <= tileRows {
+		a.cubic = make([][tileRows]float64, n)
+		// Those tiles are done with above and below before they fill P and Q, so these share the cache.
+		a.above.First, a.below.First = a.p.First, a.p.First+tile
+	}
 	if !a.Entropy {
 		a.gatherAbove.Floor = 0
 		for k, lambda := range a.Lambda {
@@ -68,6 +76,9 @@ func NewBetaAlternation(x, s *mat.Dense, settings BetaSettings) *BetaAlternation
 // Run takes one step with the positive matrix A. The next run overwrites the sums.
 func (a *BetaAlternation) Run(ctx context.Context, mixing *mat.Dense, step BetaStep) (*BetaSums, error) {
 	for i := range a.mixtures.Len {
+		if a.cubic != nil {
+			copy(a.cubic[i][:], mixing.RawRowView(i))
+		}
 		for k, v := range mixing.RawRowView(i) {
 			a.mix.SetWeight(i, k, v)
 			a.gatherAbove.SetWeight(k, i, v)
@@ -91,18 +102,18 @@ func (a *BetaAlternation) visit(b *Block, sums []float64) {
 	b.View(a.mixtures, a.x)
 	b.View(a.sources, a.s)
 	if a.step.Update {
-		a.weigh(b)
-		b.Apply(a.gatherAbove, a.above, a.p)
-		b.Apply(a.gatherBelow, a.below, a.q)
+		a.gather(b)
 		for k := range a.sources.Len {
 			a.update(b, k, movement)
 		}
-		b.clearPadding(a.sources)
 		b.Store(a.s, a.sources)
 	}
 	a.weigh(b)
 	// The products fetch ahead for their left rows, which here are not the ones in memory.
-	copy(b.ahead[a.p.First:a.q.End()], b.ahead[:a.sources.End()])
+	copy(b.ahead[a.p.First:a.q.End()], b.ahead[a.sources.First:a.sources.End()])
+	if a.cubic == nil {
+		copy(b.ahead[a.p.First+a.sources.Len:], b.ahead[:a.mixtures.End()])
+	}
 	b.AddProducts(products, Span{a.p.First, 2 * a.p.Len}, a.sources)
 	if !a.Entropy {
 		b.AddTotals(penalties, a.sources)
@@ -114,8 +125,29 @@ func (a *BetaAlternation) visit(b *Block, sums []float64) {
 	}
 }
 
+// gather fills above with AᵀP, less the ℓ1 penalty, and below with AᵀQ.
+func (a *BetaAlternation) gather(b *Block) {
+	if a.cubic != nil {
+		n, offsets := a.mixtures.Len, (*[tileRows]float64)(a.gatherAbove.tile(0))
+		gatherTile(b.tile(a.above), b.tile(a.below), b.tile(a.sources), b.rows[:n], b.ahead[:n], a.cubic, offsets, b.padded)
+		return
+	}
+	a.weigh(b)
+	b.Apply(a.gatherAbove, a.above, a.p)
+	b.Apply(a.gatherBelow, a.below, a.q)
+}
+
+// tile returns the tile that starts with these rows.
+func (b *Block) tile(rows Span) *[tileRows]*row { return (*[tileRows]*row)(b.rows[rows.First:]) }
+
 // weigh fills P and Q.
 func (a *BetaAlternation) weigh(b *Block) {
+	if a.cubic != nil {
+		for i := range a.cubic {
+			weighTile(b.rows[a.p.First+i], b.rows[a.q.First+i], b.rows[i], b.tile(a.sources), &a.cubic[i], b.padded)
+		}
+		return
+	}
 	b.Apply(a.mix, a.q, a.sources)
 	for i := range a.mixtures.Len {
 		p, q, x := b.rows[a.p.First+i], b.rows[a.q.First+i], b.rows[a.mixtures.First+i]
@@ -138,9 +170,9 @@ func (a *BetaAlternation) update(b *Block, k int, movement []float64) {
 	if a.Entropy && a.Lambda[k] > 0 {
 		a.addEntropy(b, s, above, below, a.Lambda[k])
 	}
-	change := b.Row(a.spare.First)
+	before := b.rows[a.spare.First]
 	if a.step.Movement {
-		copy(change, s[:])
+		copy(before[:], s[:])
 	}
 	if a.Beta == 3 {
 		rescaleRow(s, s, above, below, a.Floor, b.padded)
@@ -149,10 +181,10 @@ func (a *BetaAlternation) update(b *Block, k int, movement []float64) {
 			s[j] = max(v*math.Exp(math.Log(above[j]/below[j])/(a.Beta-1)), a.Floor)
 		}
 	}
-	if now := s[:b.width]; a.step.Movement {
-		floats.Sub(change, now)
-		movement[0] += floats.Dot(change, change)
-		movement[1] += floats.Dot(now, now)
+	clear(s[b.width:b.padded])
+	if a.step.Movement {
+		moved, size := distanceRow(s, before, b.padded)
+		movement[0], movement[1] = movement[0]+moved, movement[1]+size
 	}
 }
 
@@ -160,12 +192,12 @@ func (a *BetaAlternation) update(b *Block, k int, movement []float64) {
 func (a *BetaAlternation) addEntropy(b *Block, s, above, below *row, lambda float64) {
 	logs, weight := b.rows[a.spare.First], lambda/(a.Beta-1)
 	logRow(logs, s, b.padded)
-	for j, v := range s[:b.width] {
-		pull := above[j] - lambda*(1+logs[j])
-		if v == a.Floor && pull <= below[j] {
-			above[j] = 0 // It stays on the floor, whatever the ratio.
-		} else {
-			above[j] = below[j] * entropyRatio(pull, below[j], weight)
+	if !entropySeriesRow(above, below, s, logs, lambda, weight, a.Floor, b.padded) {
+		return
+	}
+	for j, mark := range logs[:b.width] {
+		if mark < 0 {
+			above[j] = below[j] * entropyRatio(above[j], below[j], weight)
 		}
 	}
 }

@@ -51,3 +51,35 @@ func logGo(out, in *row, width int) {
 		out[j] = math.Log(v)
 	}
 }
+
+// distanceGo returns ‖now − before‖² and ‖now‖².
+func distanceGo(now, before *row, width int) (moved, size float64) {
+	for j, v := range now[:width] {
+		moved, size = moved+(v-before[j])*(v-before[j]), size+v*v
+	}
+	return moved, size
+}
+
+// entropySeriesGo takes ln s in logs, and replaces above by below·r, where r solves
+//
+//	below·r + weight·ln r = above − λ(1 + ln s)
+//
+// Once a fit settles r is near 1, and three terms of its series give ten digits.
+// Elsewhere it leaves the right side in above, and marks the column by a negative
+// value in logs. It reports whether there is such a column. Where s is at the
+// floor and would fall, r is of no account and is taken as 0.
+func entropySeriesGo(above, below, s, logs *row, lambda, weight, floor float64, width int) (unsolved bool) {
+	for j, v := range s[:width] {
+		pull, scale := above[j]-lambda*(1+logs[j]), 1/(below[j]+weight)
+		e, k := (pull-below[j])*scale, weight*scale
+		switch square := e * e; {
+		case v <= floor && e <= 0:
+			above[j], logs[j] = 0, 0
+		case (k+1e-8)*square*square < 1e-10: // and so |e| < ⅓
+			above[j], logs[j] = below[j]*(1+e+k*square*(0.5+(k/2-1.0/3)*e)), 0
+		default:
+			above[j], logs[j], unsolved = pull, -1, true
+		}
+	}
+	return unsolved
+}

@@ -9,6 +9,9 @@ var (
 	weighRow   = fastest(weighAVX2, weighGo)
 	rescaleRow = fastest(rescaleAVX2, rescaleGo)
 	logRow     = fastest(logAVX2, logGo)
+
+	distanceRow      = fastest(distanceAVX2, distanceGo)
+	entropySeriesRow = fastest(entropySeriesAVX2, entropySeriesGo)
 )
 
 func fastest[F any](avx2, plain F) F {
@@ -24,3 +27,5 @@ func descendAVX2(out, s, direction, curvature *row, lift, threshold, floor float
 func weighAVX2(p, q, x *row, width int)
 func rescaleAVX2(out, s, above, below *row, floor float64, width int)
 func logAVX2(out, in *row, width int)
+func distanceAVX2(now, before *row, width int) (moved, size float64)
+func entropySeriesAVX2(above, below, s, logs *row, lambda, weight, floor float64, width int) (unsolved bool)

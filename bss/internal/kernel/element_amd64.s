@@ -1,7 +1,7 @@
 //go:build !purego
 
 // The operations of element.go in AVX2 and FMA. Every width is a positive
-// multiple of four. AX is the column throughout, and CX the width.
+// multiple of eight. AX is the column throughout, and CX the width.
 
 #include "textflag.h"
 
@@ -176,3 +176,111 @@ columns:
 	VFMADD231PD  Y13, Y1, Y0
 	VMOVUPD      Y0, (DI)(AX*8)
 	NEXT
+
+// LANES stores the sum of the lanes of y, whose lower half is x.
+#define LANES(x, y, to) \
+	VEXTRACTF128 $1, y, X14; \
+	VADDPD       X14, x, x;  \
+	VHADDPD      x, x, x;    \
+	VMOVSD       x, to
+
+// func distanceAVX2(now, before *row, width int) (moved, size float64)
+TEXT ·distanceAVX2(SB), NOSPLIT, $0-40
+	MOVQ   now+0(FP), DI
+	MOVQ   before+8(FP), SI
+	MOVQ   width+16(FP), CX
+	XORQ   AX, AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+columns:
+	VMOVUPD     (DI)(AX*8), Y4
+	VMOVUPD     32(DI)(AX*8), Y5
+	VSUBPD      (SI)(AX*8), Y4, Y6
+	VSUBPD      32(SI)(AX*8), Y5, Y7
+	VFMADD231PD Y6, Y6, Y0
+	VFMADD231PD Y7, Y7, Y1
+	VFMADD231PD Y4, Y4, Y2
+	VFMADD231PD Y5, Y5, Y3
+	ADDQ        $8, AX
+	CMPQ        AX, CX
+	JLT         columns
+
+	VADDPD Y1, Y0, Y0
+	VADDPD Y3, Y2, Y2
+	LANES(X0, Y0, moved+24(FP))
+	LANES(X2, Y2, size+32(FP))
+	VZEROUPPER
+	RET
+
+#define AT_MOST $2
+#define NOT_BELOW $5
+
+// func entropySeriesAVX2(above, below, s, logs *row, lambda, weight, floor float64, width int) (unsolved bool)
+TEXT ·entropySeriesAVX2(SB), NOSPLIT, $0-65
+	MOVQ         above+0(FP), DI
+	MOVQ         below+8(FP), R8
+	MOVQ         s+16(FP), SI
+	MOVQ         logs+24(FP), R9
+	VBROADCASTSD lambda+32(FP), Y15
+	VBROADCASTSD weight+40(FP), Y14
+	VBROADCASTSD floor+48(FP), Y13
+	MOVQ         width+56(FP), CX
+	SPLAT(0x3ff0000000000000, X12, Y12) // 1
+	SPLAT(0x3fe0000000000000, X11, Y11) // ½
+	SPLAT(0x3fd5555555555555, X10, Y10) // ⅓
+	SPLAT(0x3e45798ee2308c3a, X9, Y9)   // 10⁻⁸
+	SPLAT(0x3ddb7cdfd9d7bdbb, X8, Y8)   // 10⁻¹⁰
+	XORQ         AX, AX
+	XORQ         DX, DX
+
+columns:
+	VMOVUPD      (DI)(AX*8), Y0
+	VADDPD       (R9)(AX*8), Y12, Y1
+	VFNMADD231PD Y1, Y15, Y0         // pull
+	VADDPD       (R8)(AX*8), Y14, Y1
+	VDIVPD       Y1, Y12, Y1
+	VSUBPD       (R8)(AX*8), Y0, Y2
+	VMULPD       Y1, Y2, Y2          // e
+	VMULPD       Y14, Y1, Y1         // k
+	VMULPD       Y2, Y2, Y3          // e²
+
+	VMOVAPD     Y1, Y4
+	VFMSUB213PD Y10, Y11, Y4
+	VFMADD213PD Y11, Y2, Y4
+	VMULPD      Y1, Y3, Y5
+	VFMADD213PD Y2, Y5, Y4
+	VADDPD      Y12, Y4, Y4
+	VMULPD      (R8)(AX*8), Y4, Y4 // below·r
+
+	VADDPD    Y9, Y1, Y1
+	VMULPD    Y3, Y1, Y1
+	VMULPD    Y3, Y1, Y1
+	VCMPPD    NOT_BELOW, Y8, Y1, Y1 // far from 1
+	VBLENDVPD Y1, Y0, Y4, Y4
+
+	VXORPD  Y5, Y5, Y5
+	VCMPPD  AT_MOST, Y5, Y2, Y2
+	VMOVUPD (SI)(AX*8), Y5
+	VCMPPD  AT_MOST, Y13, Y5, Y5
+	VANDPD  Y5, Y2, Y2           // stays on the floor
+	VANDNPD Y4, Y2, Y4
+	VMOVUPD Y4, (DI)(AX*8)
+
+	VANDNPD   Y1, Y2, Y1
+	VMOVMSKPD Y1, BX
+	ORQ       BX, DX
+	VANDPD    Y12, Y1, Y1
+	VXORPD    Y5, Y5, Y5
+	VSUBPD    Y1, Y5, Y1
+	VMOVUPD   Y1, (R9)(AX*8)
+	ADDQ      $4, AX
+	CMPQ      AX, CX
+	JLT       columns
+
+	TESTQ DX, DX
+	SETNE unsolved+64(FP)
+	VZEROUPPER
+	RET

@@ -9,4 +9,10 @@ var (
 	weighRow   = weighGo
 	rescaleRow = rescaleGo
 	logRow     = logGo
+
+	distanceRow      = distanceGo
+	entropySeriesRow = entropySeriesGo
+
+	gatherTile = gatherTileGo
+	weighTile  = weighTileGo
 )

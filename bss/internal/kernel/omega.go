@@ -29,11 +29,5 @@ func wrightOmega(z float64) float64 {
 // entropyRatio returns the r that solves below·r + weight·ln r = above, for a
 // positive weight (Cherni et al. 2020, equation 8).
 func entropyRatio(above, below, weight float64) float64 {
-	// Once a fit settles r is near 1, where three terms of its series are exact.
-	scale := 1 / (below + weight)
-	e, k := (above-below)*scale, weight*scale
-	if square := e * e; square < 0.01 && k*square*square < 1e-15 {
-		return 1 + e + k*square*(0.5+(k/2-1.0/3)*e)
-	}
 	return weight / below * wrightOmega(above/weight+math.Log(below/weight))
 }

@@ -188,11 +188,12 @@ func naiveBeta(d Divergence, x, a, s *mat.Dense, lambda []float64) (*mat.Dense, 
 }
 
 func TestBetaAgainstANaiveVersion(t *testing.T) {
-	p, _, _ := simulated(1, 6, 5, 259)
-	p.Noise *= 10
-	lambda := []float64{1, 0, 10, 3, 0.1}
-	x := each(p.X, func(_, _ int, v float64) float64 { return max(v, 0) / p.Noise })
-	for _, d := range []Divergence{{3, false}, {3, true}, {2.5, true}, {4, false}} {
+	for i, d := range []Divergence{{3, false}, {3, true}, {3, false}, {3, true}, {2.5, true}, {4, false}} {
+		sources := []int{3, 4, 5, 5, 3, 2}[i]
+		p, _, _ := simulated(1, sources+i%2, sources, 259)
+		p.Noise *= 10
+		lambda := []float64{1, 0, 10, 3, 0.1}[:sources]
+		x := each(p.X, func(_, _ int, v float64) float64 { return max(v, 0) / p.Noise })
 		a, s, err := JADEStart(t.Context(), p.X, p.Sources)
 		if err != nil {
 			t.Fatal(err)
