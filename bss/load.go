@@ -96,7 +96,29 @@ func restoreResult(document archive.Document) (*Result, error) {
 			return nil, fmt.Errorf("the method's findings are damaged (%w); copy or save the file again", err)
 		}
 	}
+	if !r.findingsFit() {
+		return nil, errors.New("the method's findings do not fit the sources and mixtures; copy or save the file again")
+	}
 	return r, nil
+}
+
+// findingsFit reports whether the findings have the sizes that their tables and figures rely on.
+func (r *Result) findingsFit() bool {
+	mixtures, sources := r.amounts.Dims()
+	outside := func(n int) func(int) bool { return func(i int) bool { return i < 0 || i >= n } }
+	misfits := func(m movingMultiplet) bool {
+		return outside(sources)(m.Source) || len(m.Centre) != len(r.sources.Axes) || len(m.Shifts) != len(m.Centre) ||
+			slices.ContainsFunc(m.Shifts, func(shifts []float64) bool { return len(shifts) != mixtures })
+	}
+	shifts, clustering, cone, decay := r.findings.Shifts, r.findings.Clustering, r.findings.Cone, r.findings.Decay
+	switch {
+	case shifts != nil && slices.ContainsFunc(shifts.Multiplets, misfits),
+		clustering != nil && len(clustering.Sources) > sources,
+		cone != nil && (len(cone.Cloud) == 0 || len(cone.Cloud)%mixtures != 0 || mixtures < 2 || slices.ContainsFunc(cone.Points, outside(r.sources.Points()))),
+		decay != nil && (len(decay.Curves) != sources || len(decay.Settings) != mixtures):
+		return false
+	}
+	return true
 }
 
 func restoreMatrix(stored *archive.Array) *mat.Dense {

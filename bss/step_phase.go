@@ -70,12 +70,17 @@ func (d *Dataset) autoPhase(together bool) error {
 			d.warnings = append(d.warnings, fmt.Sprintf("%q has no clear peak, and was not phased. Omit it, or use bss.AutoPhaseTogether.", d.set.Records[i].Name))
 		}
 		if i == 0 || !together {
-			chosen = append(chosen, fmt.Sprintf("Phase(%.2f, %.2f)", phase.Zero/radiansPerDegree, phase.First/radiansPerDegree))
+			chosen = append(chosen, call("Phase", inDegrees(phase.Zero), inDegrees(phase.First)))
 		}
 	}
 	d.record("%s", strings.Join(chosen, ", "))
 	d.set = process.Turn(d.set, phases)
 	return nil
+}
+
+// inDegrees rounds to a hundredth of a degree, and never gives −0.
+func inDegrees(radians float64) float64 {
+	return float64(int(math.Round(100*radians/radiansPerDegree))) / 100
 }
 
 // Magnitude replaces complex spectra by their absolute values. They need no

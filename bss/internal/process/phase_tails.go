@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 // stretchesOf returns the runs of a level at which the noise has been averaged
@@ -37,20 +38,19 @@ func stretchesOf(levels []level) (stretches []stretch) {
 // steep, as near a peak, and where they stay off the baseline, as under a broad one.
 func levelBaseline(stretches []stretch, rough Phase, tops []top) Phase {
 	const rounds = 12
-	var middle, total float64
-	for _, t := range tops {
-		middle, total = middle+t.weight*t.x, total+t.weight
+	middle, isNarrow := centreOf(tops)
+	hold := [2]float64{100, 11} // the rough phase, to about 6° and 17°, against tails that say little
+	if isNarrow {
+		rough, hold[1] = Phase{Zero: rough.at(middle)}, 1e14
 	}
-	middle /= total
 	tails := make([]tail, len(stretches))
 	for i, s := range stretches {
 		tails[i] = newTail(s)
 	}
 	phase := rough
 	for range rounds {
-		// The rough phase holds, to about 6° and 17°, against tails that say little.
-		normal := mat.NewSymDense(3, []float64{100, 0, 0, 0, 11, 0, 0, 0, 1e-6})
-		right := mat.NewVecDense(3, []float64{normal.At(0, 0) * (rough.at(middle) - phase.at(middle)), normal.At(1, 1) * (rough.First - phase.First), 0})
+		normal := mat.NewSymDense(3, []float64{hold[0], 0, 0, 0, hold[1], 0, 0, 0, 1})
+		right := mat.NewVecDense(3, []float64{hold[0] * (rough.at(middle) - phase.at(middle)), hold[1] * (rough.First - phase.First), 0})
 		for i := range tails {
 			tails[i].accumulate(phase, middle, normal, right)
 		}
@@ -64,6 +64,17 @@ func levelBaseline(stretches []stretch, rough Phase, tops []top) Phase {
 		}
 	}
 	return phase
+}
+
+// centreOf returns the mean position of the tops, and whether they lie so close
+// together that a first order could only bend the baseline.
+func centreOf(tops []top) (middle float64, isNarrow bool) {
+	x, weights := make([]float64, len(tops)), make([]float64, len(tops))
+	for i, t := range tops {
+		x[i], weights[i] = t.x, t.weight
+	}
+	middle, variance := stat.PopMeanVariance(x, weights)
+	return middle, variance < 0.02*0.02
 }
 
 // tail is the regression of levelBaseline on one stretch.

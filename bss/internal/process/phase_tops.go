@@ -102,16 +102,19 @@ type top struct {
 }
 
 func topsOf(levels []level) (tops []top) {
-	const significant = 5.5 // σ
+	const (
+		significant, prominent = 5.5, 2.5 // σ; noise on the tail of a tall peak is the one but not the other
+		flank                  = 3        // points
+	)
 	for _, l := range levels {
 		curvatures, noise := l.curvatures()
 		for r, c := range curvatures {
-			for j := 1; j+1 < len(c); j++ {
-				if size := cmplx.Abs(c[j]); size > significant*noise {
-					before, after := cmplx.Abs(c[j-1]), cmplx.Abs(c[j+1])
-					if size <= before || size < after {
-						continue
-					}
+			for j := flank; j+flank < len(c); j++ {
+				size := cmplx.Abs(c[j])
+				if size < significant*noise || size-max(cmplx.Abs(c[j-flank]), cmplx.Abs(c[j+flank])) < prominent*noise {
+					continue
+				}
+				if before, after := cmplx.Abs(c[j-1]), cmplx.Abs(c[j+1]); size > before && size >= after {
 					offset := (before - after) / (2 * (before - 2*size + after))
 					v := c[j] + (c[j+1]-c[j-1])*complex(offset/2, 0) + (c[j+1]-2*c[j]+c[j-1])*complex(offset*offset/2, 0)
 					tops = append(tops, top{l.runs[r].x[j+1], math.Sqrt(size/noise - significant + 1), cmplx.Rect(1, 2*cmplx.Phase(v))})

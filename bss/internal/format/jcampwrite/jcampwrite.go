@@ -99,10 +99,15 @@ func evenGrid(a spectrum.Axis) (slots []int, size int) {
 	if a.Len() == 1 {
 		return []int{0}, 1
 	}
-	// The longest run gives the step precisely enough to count across a gap.
-	run := slices.MaxFunc(a.Runs(), func(p, q spectrum.Span) int { return p.Len() - q.Len() })
+	// The mean of the single steps is precise enough to count across a gap.
+	var covered, singles float64
+	for j, usual := 1, a.Spacing(); j < a.Len(); j++ {
+		if step := a.Values[j] - a.Values[j-1]; math.Abs(step) < 1.5*usual {
+			covered, singles = covered+step, singles+1
+		}
+	}
 	span := a.Values[a.Len()-1] - a.Values[0]
-	steps := math.Round(span / (a.Values[run.End-1] - a.Values[run.Start]) * float64(run.Len()-1))
+	steps := math.Round(span / covered * singles)
 	if !(steps >= 1 && steps <= mostSparse*float64(a.Len())) {
 		return nil, 0
 	}
@@ -196,7 +201,11 @@ func (w writer) observed(axes ...axis) {
 
 // line writes a 1D spectrum: as pairs if its axis has gaps or is uneven.
 func (w writer) line(x axis, y intensities) {
-	w.record("DATA CLASS", map[bool]string{true: "XYDATA", false: "XYPOINTS"}[x.size == x.Len()])
+	isEven, class := x.size == x.Len(), "XYPOINTS"
+	if isEven {
+		class = "XYDATA"
+	}
+	w.record("DATA CLASS", class)
 	w.observed(x)
 	w.record("XUNITS", x.unit)
 	w.record("YUNITS", "ARBITRARY UNITS")
@@ -208,7 +217,7 @@ func (w writer) line(x axis, y intensities) {
 	w.numbers("MINY", y.min())
 	w.numbers("MAXY", y.max())
 	w.record("NPOINTS", strconv.Itoa(x.Len()))
-	if x.size == x.Len() {
+	if isEven {
 		w.numbers("DELTAX", x.step())
 		w.record("XYDATA", "(X++(Y..Y))")
 		w.table(x, y.whole)
