@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 )
@@ -64,13 +63,7 @@ func (c *Comparison) scores() []criterion {
 
 // residualInNoise returns the root mean square of X less the model, over σ.
 func (r *Result) residualInNoise() float64 {
-	residual := r.residual
-	if residual == nil {
-		var misfit mat.Dense
-		misfit.Mul(r.amounts, r.sources.Matrix())
-		misfit.Sub(&misfit, r.mixtures.set.Matrix())
-		residual = values(&misfit)
-	}
+	residual := r.Residual().set.Real
 	return floats.Norm(residual, 2) / math.Sqrt(float64(len(residual))) / r.mixtures.Noise()
 }
 

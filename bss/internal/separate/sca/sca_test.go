@@ -71,7 +71,8 @@ func TestDensityIsEquation11(t *testing.T) {
 func TestNegentropy(t *testing.T) {
 	// A Bernoulli variable has cumulants pq(1 − 2p) and pq(1 − 6pq).
 	const p, pq = 0.25, 0.25 * 0.75
-	want := math.Pow(pq*(1-2*p), 2)/12 + math.Pow(pq*(1-6*pq), 2)/48
+	const third, fourth = pq * (1 - 2*p), pq * (1 - 6*pq)
+	want := third*third/12 + fourth*fourth/48
 	if got := Negentropy([]float64{7, 7, 8, 7}); math.Abs(got-want) > 1e-12 {
 		t.Errorf("got %v, want %v", got, want)
 	}
