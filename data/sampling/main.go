@@ -22,14 +22,14 @@ func main() {
 	printHeadings("HSQC, sampled")
 	for _, fraction := range []float64{1, 0.25, 0.125, 0.0625} {
 		printRow(fmt.Sprintf("%g %%", 100*fraction), func(seed uint64) (*bss.Dataset, bss.Truth) {
-			mixtures, truth := experiment(seed).SimulateHSQC(bss.PPMAxis(140, 0, 512))
+			mixtures, truth := experiment(seed).SimulateHSQC(bss.PPMAxis(140, 0, 256))
 			return data.Undersample(mixtures, fraction, seed), truth
 		})
 	}
 	fmt.Println()
 	printHeadings("TOCSY")
 	for _, shift := range []float64{0, 2} {
-		for _, factor := range []float64{1, 0.1, 0} {
+		for _, factor := range []float64{1, 0.1} {
 			printRow(fmt.Sprintf("shifts of %g Hz, diagonal × %g", shift, factor), func(seed uint64) (*bss.Dataset, bss.Truth) {
 				e := experiment(seed)
 				e.Shift = shift
@@ -64,7 +64,11 @@ func printRow(label string, simulate trial) {
 	for seed := range uint64(3) {
 		mixtures, truth := simulate(seed + 1)
 		for m, method := range methods {
-			score := mixtures.Unmix(method, bss.Sources(4)).Evaluate(truth)
+			options := []bss.Option{method, bss.Sources(4)}
+			if method != bss.Auto {
+				options = append(options, bss.MaxIterations(1000))
+			}
+			score := mixtures.Unmix(options...).Evaluate(truth)
 			if err := score.Err(); err != nil {
 				log.Fatalf("%s, %s: %v", label, method, err)
 			}
