@@ -79,11 +79,13 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 	if doubtful := sharp.Sources() - sharp.Confirmed(); doubtful == 0 || (j.plausible(sharp) && !sharp.Crowded()) {
 		return false, nil
 	}
-	err = j.byRegions(regions.Farthest)
-	if err == nil && j.regions.Moves() &&
-		j.estimate.Sources() < max(sharp.Sources(), sharp.Span.Rank) && j.estimate.Sources() >= sharp.Confirmed() && j.wellCut() {
-		j.note("Most peaks keep their place, but some move or change shape, so regions was used.")
-		return true, nil
+	err = j.byRegions(regions.Farthest, 0)
+	if err == nil && j.regions.Moves() && j.wellCut() {
+		found, given := j.estimate.Sources(), j.problem.Sources
+		if found >= sharp.Confirmed() && (found == given || (given == 0 && found < sharp.Sources())) {
+			j.note("Most peaks keep their place, but some move or change shape, so regions was used.")
+			return true, nil
+		}
 	}
 	j.Route, j.estimate = Sparse, sharp
 	return false, j.ctx.Err()
@@ -96,7 +98,7 @@ func (j *job) wellCut() bool { return 2*j.regions.Integrals.Len() >= 5*j.estimat
 // into enough of them and the distortion is slight.
 func (j *job) chooseForDistorted(distortion float64) error {
 	const slight = 0.05
-	err := j.byRegions(regions.Typical)
+	err := j.byRegions(regions.Typical, j.problem.Sources)
 	if distortion < slight && j.ctx.Err() == nil && (err != nil || !j.wellCut()) {
 		j.note("The peaks differ by only %.1f %% between mixtures and are too crowded to integrate apart, so sparse was used.", 100*distortion)
 		return j.bySparse()

@@ -41,7 +41,7 @@ func (j *job) doubtCount() string {
 	switch {
 	case given > e.Span.Rank && !e.FromClusters && j.Route != Regions:
 		return fmt.Sprintf("The data show only %d of the %d sources asked for; the others are noise or parts of these.", e.Span.Rank, given)
-	case given > 0 && given < e.Span.Rank && j.Route != Regions:
+	case given > 0 && given < e.Span.Rank:
 		return fmt.Sprintf("The data show %d sources, more than the %d asked for, so some of these are blends.", e.Span.Rank, given)
 	case given > 0:
 		return ""

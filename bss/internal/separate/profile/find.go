@@ -2,7 +2,6 @@ package profile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -54,58 +53,6 @@ func Find(ctx context.Context, s Search) (*Estimate, error) {
 	e.Ambiguous = span.Weakest < 1.3 || doubtful > 0
 	return e, nil
 }
-
-// Shortest improves on a first estimate. It tries more and fewer sources, and
-// keeps the number that describes the features most briefly. That finds a
-// compound that adds almost no dimension, and drops a dimension that is no
-// compound. It suits few, independent features.
-func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error) {
-	if first.FromClusters {
-		return first, nil
-	}
-	f := s.Features
-	span := f.Span()
-	mixtures := f.Mixtures()
-	z := mat.DenseCopyOf(f.standardized().T())
-	best := polish(z, first.A, rule{positive: s.Positive}, 0.01)
-	length := func(m *model) float64 { return m.cost + float64(m.a.RawMatrix().Cols)*sourcePrice(mixtures) }
-	runnerUp := math.Inf(1)
-	try := func(sources int) (better bool, err error) {
-		m, err := s.fromStarts(ctx, z, span.Basis(sources))
-		if errors.Is(err, demix.ErrRank) {
-			return false, nil
-		} else if err != nil {
-			return false, err
-		}
-		other := m
-		if better = length(m) < length(best); better {
-			best, other = m, best
-		}
-		if other.a.RawMatrix().Cols != best.a.RawMatrix().Cols {
-			runnerUp = min(runnerUp, length(other))
-		}
-		return better, nil
-	}
-	for _, step := range []int{0, 1, -1} {
-		for better := step == 0 || s.Sources == 0; better; {
-			next := best.a.RawMatrix().Cols + step
-			if next < 1 || next > min(mixtures, f.Len(), max(MostSources, s.Sources)) {
-				break
-			}
-			var err error
-			if better, err = try(next); err != nil {
-				return nil, err
-			}
-			better = better && step != 0
-		}
-	}
-	e := newEstimate(best, s, span)
-	e.Ambiguous = runnerUp-length(best) < 0.3*sourcePrice(mixtures)
-	return e, nil
-}
-
-// sourcePrice is what a source must save, in χ², to be worth its concentrations.
-func sourcePrice(mixtures int) float64 { return 15 + 2.5*float64(mixtures) }
 
 func (s Search) fit(ctx context.Context, span Span, sources int) (*model, error) {
 	z := mat.DenseCopyOf(s.Features.standardized().T())
@@ -159,6 +106,9 @@ func (s Search) fromStarts(ctx context.Context, z, basis *mat.Dense) (*model, er
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		if best != nil && alike(start, best.a) {
+			continue
+		}
 		if m := polish(&reduced, start, rule{positive: s.Positive}, slack); best == nil || m.cost < best.cost {
 			best = m
 		}
@@ -169,6 +119,23 @@ func (s Search) fromStarts(ctx context.Context, z, basis *mat.Dense) (*model, er
 	var a mat.Dense
 	a.Mul(basis, best.a)
 	return polish(z, &a, rule{positive: s.Positive}, 0), nil
+}
+
+// alike reports whether two mixing matrices have all but the same columns, in any order.
+func alike(a, b *mat.Dense) bool {
+	var gain mat.Dense
+	unit := mat.DenseCopyOf(a)
+	separate.UnitColumns(unit)
+	gain.Mul(separate.PseudoInverse(b), unit)
+	sources, _ := gain.Dims()
+	for k := range sources {
+		for _, line := range [][]float64{gain.RawRowView(k), mat.Col(nil, k, &gain)} {
+			if floats.Norm(line, 1) > 1.02*floats.Norm(line, math.Inf(1)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // clusterStarts proposes the outermost clusters, and those seen in most places.

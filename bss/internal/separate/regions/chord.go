@@ -48,8 +48,7 @@ func findStretches(s *survey.Survey, movement float64) []stretch {
 // quiet ends, and zero elsewhere. That removes baselines and the tails of
 // neighbours alike, and since it is the same linear map for every mixture, A
 // stays as it is. It also returns the variance of each point's chord over σ².
-func aboveChords(s *survey.Survey, movement float64) (peaks *mat.Dense, variances []float64) {
-	stretches := findStretches(s, movement)
+func aboveChords(s *survey.Survey, stretches []stretch) (peaks *mat.Dense, variances []float64) {
 	mixtures, points := s.X.Dims()
 	peaks, variances = mat.NewDense(mixtures, points, nil), make([]float64, points)
 	parallel.For(mixtures, func(n int) {

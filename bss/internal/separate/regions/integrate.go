@@ -24,8 +24,9 @@ const tailSpread = 0.12
 
 // Map is the mixtures cut into regions that no peak leaves.
 type Map struct {
-	survey *survey.Survey
-	peaks  *mat.Dense // the mixtures above the local baseline
+	survey    *survey.Survey
+	stretches []stretch
+	peaks     *mat.Dense // the mixtures above the local baseline
 
 	// Movement is the typical distance of a peak from its mean place, in points along each axis.
 	Movement  []float64
@@ -41,7 +42,8 @@ func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
 		return nil, err
 	}
 	var anchors []float64
-	m.peaks, anchors = aboveChords(s, m.Movement[len(m.Movement)-1])
+	m.stretches = findStretches(s, m.Movement[len(m.Movement)-1])
+	m.peaks, anchors = aboveChords(s, m.stretches)
 	m.regions = m.cut()
 	m.integrate(anchors)
 	if m.Integrals.Len() == 0 {

@@ -20,8 +20,9 @@ type multiplet struct {
 	coefficients []complex128 // of the shape
 	dual         []float64    // what the constraints owe the least-squares shape
 
-	shifts *mat.Dense // mixtures × axes, in points
-	gains  []float64  // for each mixture, near 1
+	shifts    *mat.Dense // mixtures × axes, in points
+	gains     []float64  // for each mixture, near 1
+	certainty []float64  // of each gain: 0 if it is the prior's, 1 if the data's
 }
 
 // patch fits one region: in the Fourier domain, mixture n is
@@ -56,7 +57,7 @@ func (s *shapeFit) newPatch(r region, areas []float64) *patch {
 			p.multiplets = append(p.multiplets, &multiplet{
 				source: source, area: area, shape: make([]float64, p.size), dual: make([]float64, p.size),
 				coefficients: make([]complex128, len(p.scratch)),
-				shifts:       mat.NewDense(len(p.observed), len(p.shape), nil), gains: slices.Repeat([]float64{1}, len(p.observed)),
+				shifts:       mat.NewDense(len(p.observed), len(p.shape), nil), certainty: make([]float64, len(p.observed)), gains: slices.Repeat([]float64{1}, len(p.observed)),
 			})
 		}
 	}
@@ -214,14 +215,14 @@ func (p *patch) move(b band, longest []float64) {
 			gradient.SetVec(i, real(cmplxs.Dot(row, residual))-doubt*value/(spread*spread))
 		}
 		p.slopes[n], p.curvatures[n] = real(cmplxs.Dot(wider, residual))/doubt, real(cmplxs.Dot(wider, wider))/doubt
-		p.step(n, normal, gradient, longest)
+		p.step(n, normal, gradient, longest, doubt)
 	}
 	for _, m := range p.multiplets {
 		floats.Scale(1/p.mean(m, m.gains), m.gains)
 	}
 }
 
-func (p *patch) step(n int, normal *mat.SymDense, gradient *mat.VecDense, longest []float64) {
+func (p *patch) step(n int, normal *mat.SymDense, gradient *mat.VecDense, longest []float64, doubt float64) {
 	var (
 		factor mat.Cholesky
 		step   mat.VecDense
@@ -230,7 +231,11 @@ func (p *patch) step(n int, normal *mat.SymDense, gradient *mat.VecDense, longes
 		return
 	}
 	axes := len(p.shape)
+	var inverse mat.SymDense
+	_ = factor.InverseTo(&inverse)
 	for c, m := range p.multiplets {
+		i := c*(axes+1) + axes
+		m.certainty[n] = 1 - doubt*inverse.At(i, i)/(gainSpread*gainSpread)
 		for d, limit := range longest {
 			m.shifts.Set(n, d, clamp(m.shifts.At(n, d)+clamp(step.AtVec(c*(axes+1)+d), limit), p.fit.padding[d]))
 		}

@@ -1,7 +1,6 @@
 package regions
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
-	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // gainSpread is the expected relative variation of a multiplet's area.
@@ -50,7 +48,7 @@ func (s *shapeFit) doubt(residual []complex128) float64 {
 	return real(cmplxs.Dot(residual, residual))/freedom + s.survey.Noise*s.survey.Noise
 }
 
-// Shapes fits the sources, given A and the area of each source in each region
+// Shapes fits the sources, and refines A in place. It is given A and the area of each source in each region
 // (sources × regions). It goes from blurred to sharp, so that shifts far beyond
 // the line width are found. report receives the number of stages done and to do.
 func (m *Map) Shapes(ctx context.Context, a, areas *mat.Dense, report func(done, stages int)) (*Shapes, error) {
@@ -75,6 +73,9 @@ func (m *Map) Shapes(ctx context.Context, a, areas *mat.Dense, report func(done,
 		if stage.sharp {
 			s.broaden()
 		}
+		if stage.settled {
+			s.requantify()
+		}
 		report(i+1, len(stages))
 	}
 	return s.assemble(), nil
@@ -97,10 +98,11 @@ func chooseTeachers(a *mat.Dense) []int {
 
 // stage is one round of shapes and shifts.
 type stage struct {
-	blur  []float64
-	split bool // divide the sources into multiplets first
-	jump  bool
-	sharp bool // enough to show line widths
+	blur    []float64
+	split   bool // divide the sources into multiplets first
+	jump    bool
+	sharp   bool // enough to show line widths
+	settled bool // enough to show areas
 }
 
 func (s *shapeFit) schedule() []stage {
@@ -122,7 +124,9 @@ func (s *shapeFit) schedule() []stage {
 		stages = append(stages, at(0.1))
 		coarsest = max(coarsest/2, 0.6)
 	}
-	return append(stages, at(0), at(0), at(0))
+	last := at(0)
+	last.settled = true
+	return append(stages, last, last, last, last, last, last)
 }
 
 func (p *patch) refine(s stage) {
@@ -143,47 +147,6 @@ func (p *patch) refine(s stage) {
 	p.move(b, longest)
 }
 
-// split divides each source's shape at its deep valleys, so that its multiplets can move apart.
-func (p *patch) split() {
-	const smallest = 0.04
-	var parts []*multiplet
-	for _, m := range p.multiplets {
-		height, everywhere := make([]float64, p.size), slices.Repeat([]bool{true}, p.size)
-		for i, v := range m.shape {
-			height[i] = max(v*math.Copysign(1, m.area), 0)
-		}
-		for d, stride := range spectrum.Strides(p.shape) {
-			smooth(height, p.shape[d], stride, 2.5*p.fit.survey.Widths[d])
-		}
-		basins := watershed(height, everywhere, p.shape)
-		basins.absorb(basins.borders(height, p.shape, slices.Repeat([]float64{1}, len(p.shape))), height, smallest*floats.Sum(height))
-		pieces := basins.regions(height)
-		if len(pieces) == 1 {
-			parts = append(parts, m)
-			continue
-		}
-		for _, piece := range pieces {
-			parts = append(parts, m.part(piece.points, height))
-		}
-	}
-	p.multiplets = parts
-}
-
-// part returns the multiplet within some cells, with its share of the area by height.
-func (m *multiplet) part(cells []int, height []float64) *multiplet {
-	size := len(m.shape)
-	part := &multiplet{
-		source: m.source, window: make([]bool, size), shape: make([]float64, size), dual: make([]float64, size),
-		coefficients: make([]complex128, len(m.coefficients)), shifts: mat.DenseCopyOf(m.shifts), gains: slices.Clone(m.gains),
-	}
-	for _, cell := range cells {
-		part.window[cell], part.shape[cell] = true, m.shape[cell]
-		part.area += height[cell]
-	}
-	part.area *= m.area / floats.Sum(height)
-	return part
-}
-
 // broaden takes a Newton step on each mixture's line width, over all regions.
 func (s *shapeFit) broaden() {
 	width := s.survey.Width()
@@ -200,62 +163,23 @@ func (s *shapeFit) broaden() {
 	}
 }
 
-// assemble puts the patches back on the axis. The baseline under each region is
-// no part of the model, so it is no part of the residual either.
-func (s *shapeFit) assemble() *Shapes {
+// requantify moves into A what the gains of a source's multiplets have in common.
+func (s *shapeFit) requantify() {
 	mixtures, sources := s.a.Dims()
-	_, points := s.peaks.Dims()
-	shapes := &Shapes{S: mat.NewDense(sources, points, nil), Residual: mat.DenseCopyOf(s.peaks), Broadening: s.broadening}
-	for n := range mixtures {
-		residual, original := shapes.Residual.RawRowView(n), s.survey.X.RawRowView(n)
-		for j, v := range residual {
-			if v == 0 {
-				residual[j] = original[j]
+	excess, evidence := mat.NewDense(mixtures, sources, nil), mat.NewDense(mixtures, sources, nil)
+	for _, p := range s.patches {
+		for _, m := range p.multiplets {
+			for n, gain := range m.gains {
+				excess.Set(n, m.source, excess.At(n, m.source)+gain-1)
+				evidence.Set(n, m.source, evidence.At(n, m.source)+m.certainty[n])
 			}
 		}
 	}
-	none := make([]float64, len(s.survey.Shape))
-	parallel.For(len(s.patches), func(j int) {
-		p := s.patches[j]
-		p.centre()
-		p.reshape(p.band(none, s.survey.Widths), 12)
-	})
+	excess.Apply(func(n, k int, v float64) float64 { return 1 + v/(evidence.At(n, k)+0.5) }, excess)
+	s.a.MulElem(s.a, excess)
 	for _, p := range s.patches {
 		for _, m := range p.multiplets {
-			p.paste(shapes.S.RawRowView(m.source), m.shape, 1)
-			shapes.Multiplets = append(shapes.Multiplets, p.describe(m))
-		}
-		all := p.band(none, none)
-		parts, rest, values := complexRows(len(p.multiplets), len(all.cells)), make([]complex128, len(all.cells)), make([]float64, p.size)
-		for n := range mixtures {
-			p.placed(parts, rest, all, n)
-			p.invert(values, cmplxs.SubTo(rest, p.observed[n], rest))
-			p.paste(shapes.Residual.RawRowView(n), values, -1)
+			floats.Div(m.gains, mat.Col(nil, m.source, excess))
 		}
 	}
-	slices.SortStableFunc(shapes.Multiplets, func(a, b Multiplet) int {
-		return cmp.Or(cmp.Compare(a.Source, b.Source), slices.Compare(a.Centre, b.Centre))
-	})
-	return shapes
-}
-
-// paste adds a multiple of the box to a spectrum.
-func (p *patch) paste(spectrum, box []float64, factor float64) {
-	for cell, v := range box {
-		if point, inside := p.point(cell, p.fit.survey.Shape); inside {
-			spectrum[point] += factor * v
-		}
-	}
-}
-
-func (p *patch) describe(m *multiplet) Multiplet {
-	d := Multiplet{Source: m.source, Centre: make([]float64, len(p.shape)), Shifts: m.shifts}
-	energy := floats.Dot(m.shape, m.shape) + math.SmallestNonzeroFloat64
-	for axis, stride := range spectrum.Strides(p.shape) {
-		for cell, v := range m.shape {
-			d.Centre[axis] += v * v / energy * float64(cell/stride%p.shape[axis])
-		}
-		d.Centre[axis] += float64(p.origin[axis])
-	}
-	return d
 }

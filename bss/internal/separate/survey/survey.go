@@ -141,19 +141,22 @@ func (s *Survey) tops(row []float64, sections int) []int {
 	return slices.DeleteFunc(tops, func(top int) bool { return math.Abs(row[top]) < enough })
 }
 
-// widthAt returns twice the distance from a peak to where it first falls to half, on its steeper side.
+// widthAt returns a peak's width at half height. Where a neighbour holds up one
+// side, the other counts twice.
 func widthAt(row []float64, top, stride, index, length int) float64 {
-	nearest := float64(length) / 16
-	for _, direction := range []int{-1, 1} {
+	farthest := float64(length) / 16
+	half := func(direction int) float64 {
 		before := 1.0
-		for step := 1; float64(step-1) < nearest && index+direction*step >= 0 && index+direction*step < length; step++ {
+		for step := 1; float64(step-1) < farthest && index+direction*step >= 0 && index+direction*step < length; step++ {
 			now := row[top+direction*step*stride] / row[top]
 			if now <= 0.5 {
-				nearest = min(nearest, float64(step)-(0.5-now)/(before-now))
-				break
+				return float64(step) - (0.5-now)/(before-now)
 			}
 			before = now
 		}
+		return farthest
 	}
-	return 2 * nearest
+	left, right := half(-1), half(1)
+	// The tallest point lies up to half a point from the centre.
+	return min(left+right, 2*min(left, right)+1)
 }

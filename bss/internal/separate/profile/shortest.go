@@ -1,0 +1,54 @@
+package profile
+
+import (
+	"context"
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
+)
+
+// Shortest improves on a first estimate. It tries more and fewer sources, and
+// keeps the number that describes the features most briefly. That finds a
+// compound that adds almost no dimension, and drops a dimension that is no
+// compound. It suits few, independent features.
+func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error) {
+	if first.FromClusters {
+		return first, nil
+	}
+	f := s.Features
+	span, z := f.Span(), mat.DenseCopyOf(f.standardized().T())
+	// A source must save this much χ² to be worth its concentrations.
+	price := 15 + 2.5*float64(f.Mixtures())
+	best := newEstimate(polish(z, first.A, rule{positive: s.Positive}, 0.01), s, span)
+	ambiguous := false
+	for _, step := range []int{0, 1, -1} {
+		for better := step == 0 || s.Sources == 0; better; {
+			sources := best.Sources() + step
+			if sources < 1 || sources > min(f.Mixtures(), f.Len(), max(MostSources, s.Sources)) {
+				break
+			}
+			m, err := s.fromStarts(ctx, z, span.Basis(sources))
+			if errors.Is(err, demix.ErrRank) {
+				break
+			} else if err != nil {
+				return nil, err
+			}
+			other := newEstimate(m, s, span)
+			saving := (best.model.cost-m.cost)/price - float64(step)
+			if step > 0 && other.Confirmed() <= best.Confirmed() {
+				// Any one region can be made a source of its own, so that takes more evidence.
+				ambiguous = ambiguous || (saving > 0 && saving < 1.3)
+				saving--
+			}
+			ambiguous = ambiguous || (step != 0 && saving > -0.25 && saving < 0.25)
+			if saving > 0 {
+				best = other
+			}
+			better = saving > 0 && step != 0
+		}
+	}
+	best.Ambiguous = ambiguous
+	return best, nil
+}
