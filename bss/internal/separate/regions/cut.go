@@ -28,22 +28,26 @@ func (m *Map) cut() []region {
 		inside[j] = h > 0
 		height[j] = math.Sqrt(max(h*h/float64(s.Mixtures())-2*s.Noise*s.Noise, 0))
 	}
+	distances := slices.Clone(m.Movement)
 	for d, stride := range spectrum.Strides(s.Shape) {
-		smooth(height, s.Shape[d], stride, math.Hypot(m.Movement[d], 0.7*s.Widths[d]))
+		scale := m.Movement[d]
+		if stride == 1 {
+			// A change of line width or phase moves area too, by a fraction of the width.
+			scale, distances[d] = math.Hypot(scale, 0.7*s.Width()), math.Hypot(scale, 0.15*s.Width())
+		}
+		smooth(height, s.Shape[d], stride, max(scale, 0.25*s.Widths[d]))
 	}
 	basins := watershed(height, inside, s.Shape)
-	distances := make([]float64, len(s.Shape))
-	for d := range distances {
-		// A change of width or phase moves area too, by a fraction of the line width.
-		distances[d] = math.Hypot(m.Movement[d], 0.15*s.Widths[d])
-	}
 	basins.join(basins.borders(height, s.Shape, distances))
 	return basins.regions(height)
 }
 
 // smooth blurs one axis in place with three running means, which is nearly a Gaussian of that scale.
 func smooth(values []float64, length, stride int, scale float64) {
-	reach := max(int(math.Round((math.Sqrt(4*scale*scale+1)-1)/2)), 1)
+	reach := int(math.Round((math.Sqrt(4*scale*scale+1) - 1) / 2))
+	if reach == 0 {
+		return
+	}
 	sums := make([]float64, length+1)
 	for outer := 0; outer < len(values); outer += length * stride {
 		for first := outer; first < outer+stride; first++ {
