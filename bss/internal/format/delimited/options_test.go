@@ -22,6 +22,11 @@ func TestBucketTables(t *testing.T) {
 	formattest.Files{"f": "name,a\nB1_50,1\nB0_50,2\nB.0_50,3"}.Want(t, "f", Read, "1 [1.5 0.5 -0.5] ppm [1 2 3]")
 }
 
+func TestBucketNamesOutsideAHeaderDoNoHarm(t *testing.T) {
+	set, _, err := readText("A\t0\tB0 00\tB0 000\t0")
+	formattest.WantWhole(t, set, err)
+}
+
 func TestOptionsSettleWhatIsAmbiguous(t *testing.T) {
 	for _, c := range []struct {
 		text, hint, want string

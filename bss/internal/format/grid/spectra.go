@@ -188,9 +188,12 @@ func (b *block) columnAxes(columns [][]float64, warn Warn) ([]spectrum.Axis, int
 func (b *block) rowSpectra(warn Warn) (*spectrum.Set, error) {
 	top, rows, from := b.header, b.body, 0
 	if b.named || top.Cells != nil {
-		from = min(1+b.factors, b.width)
+		from = 1
 	} else if positions, _ := b.numbers(rows[0].Cells); len(rows) > 1 && looksLikeAxis(positions) {
 		top, rows = rows[0], rows[1:]
+	}
+	if b.header.Cells != nil {
+		from = min(from+b.factors, b.width)
 	}
 	for top.Cells != nil && from < b.width && !b.isNumber(top.Cells[from]) && b.holdsRemarks(from) {
 		from++
