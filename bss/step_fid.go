@@ -62,7 +62,8 @@ func ApodizeGaussian(hz float64) Step {
 		if !(hz > 0 && hz*process.Dwell(fids.Direct()) <= 1) {
 			return nil, errors.New("give a width in Hz above zero, about that of a line")
 		}
-		return process.Apodize(fids, func(t, _ float64) float64 { return math.Exp(-math.Pow(math.Pi*hz*t, 2) / (4 * math.Ln2)) }), nil
+		rate := math.Pi * math.Pi * hz * hz / (4 * math.Ln2)
+		return process.Apodize(fids, func(t, _ float64) float64 { return math.Exp(-rate * t * t) }), nil
 	})
 }
 

@@ -24,7 +24,8 @@ func bumps(axis Axis, centres ...[]float64) *Dataset {
 	x := mat.NewDense(len(centres), len(axis.Values), nil)
 	x.Apply(func(i, j int, _ float64) (sum float64) {
 		for _, centre := range centres[i] {
-			sum += math.Exp(-math.Pow((axis.Values[j]-centre)/0.01, 2) / 2)
+			z := (axis.Values[j] - centre) / 0.01
+			sum += math.Exp(-z * z / 2)
 		}
 		return sum
 	}, x)
@@ -110,7 +111,8 @@ func TestSmoothAddsItsWidth(t *testing.T) {
 	everyAxis(t, func(t *testing.T, axis Axis) {
 		want := make([]float64, len(axis.Values))
 		for j, ppm := range axis.Values { // twice the variance
-			want[j] = math.Exp(-math.Pow((ppm-3)/0.01, 2)/4) / math.Sqrt2
+			z := (ppm - 3) / 0.01
+			want[j] = math.Exp(-z*z/4) / math.Sqrt2
 		}
 		wantValues(t, processed(t, bumps(axis, []float64{3}), Smooth(5*math.Sqrt(8*math.Ln2))), want, 1e-3)
 	})
