@@ -236,9 +236,7 @@ func (f *model) learnScatter() []float64 {
 	f.scatter = math.Sqrt(squares / freedom)
 	// The reweighted curvature overstates the information in a Student distribution by this much.
 	const overstated = (tails + 3.0) / (tails + 1.0)
-	// Simulated mixtures need this much more for 95 %, since the weights are themselves fitted.
-	const allowance = 1.25
-	t := distuv.StudentsT{Sigma: allowance * math.Sqrt(overstated), Nu: freedom}.Quantile(0.975)
+	t := distuv.StudentsT{Sigma: math.Sqrt(overstated), Nu: freedom}.Quantile(0.975)
 	for k := range margins {
 		margins[k] = t * math.Sqrt(variances[k])
 	}
