@@ -88,7 +88,7 @@ func (r *Result) greatestLikeness() float64 {
 // lacks is NaN, and the last column says why.
 func (c *Comparison) Table() *Table {
 	if err := c.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	n := len(c.runs)
 	methods, remarks, settings, counts, iterations := make([]string, n), make([]string, n), make([]float64, n), make([]int, n), make([]int, n)

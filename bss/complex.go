@@ -11,7 +11,7 @@ import (
 // FromComplexMatrix is [FromMatrix] for complex spectra, or for FIDs on an axis in [Seconds].
 func FromComplexMatrix(spectra mat.CMatrix, axes ...Axis) *Dataset {
 	if isEmpty(spectra) {
-		return failedDataset(errors.New("FromComplexMatrix: the matrix is empty; give one spectrum in each row"))
+		return FailedDataset(errors.New("FromComplexMatrix: the matrix is empty; give one spectrum in each row"))
 	}
 	rows, points := spectra.Dims()
 	re, im := mat.NewDense(rows, points, nil), mat.NewDense(rows, points, nil)
@@ -19,7 +19,7 @@ func FromComplexMatrix(spectra mat.CMatrix, axes ...Axis) *Dataset {
 	im.Apply(func(i, j int, _ float64) float64 { return imag(spectra.At(i, j)) }, im)
 	d, imaginary := FromMatrix(re, axes...), FromMatrix(im)
 	if err := cmp.Or(d.Err(), imaginary.Err()); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	d.set.Imag, d.history = imaginary.set.Real, []string{fmt.Sprintf("FromComplexMatrix(%d × %d)", rows, points)}
 	return d

@@ -34,13 +34,13 @@ type Input struct {
 // Without axes, the points are numbered.
 func FromMatrix(spectra mat.Matrix, axes ...Axis) *Dataset {
 	if isEmpty(spectra) {
-		return failedDataset(errors.New("FromMatrix: the matrix is empty; give one spectrum in each row"))
+		return FailedDataset(errors.New("FromMatrix: the matrix is empty; give one spectrum in each row"))
 	}
 	rows, points := spectra.Dims()
 	set := &spectrum.Set{Records: spectrum.Numbered("mix", rows), Real: mat.DenseCopyOf(spectra).RawMatrix().Data}
 	set.Axes = []spectrum.Axis{spectrum.IndexAxis(points)}
 	if err := set.Validate(); err != nil {
-		return failedDataset(fmt.Errorf("FromMatrix: %w", err))
+		return FailedDataset(fmt.Errorf("FromMatrix: %w", err))
 	}
 	d := &Dataset{set: set, history: []string{fmt.Sprintf("FromMatrix(%d × %d)", rows, points)}}
 	if len(axes) == 0 {
@@ -51,9 +51,7 @@ func FromMatrix(spectra mat.Matrix, axes ...Axis) *Dataset {
 
 // FailedDataset returns a dataset that carries err down the chain. It is for
 // packages that make datasets of their own.
-func FailedDataset(err error) *Dataset { return failedDataset(err) }
-
-func failedDataset(err error) *Dataset { return &Dataset{err: err} }
+func FailedDataset(err error) *Dataset { return &Dataset{err: err} }
 
 // derive returns a copy for a step to alter, with one more line of history.
 func (d *Dataset) derive(step string) *Dataset {
@@ -74,10 +72,10 @@ func (d *Dataset) Err() error {
 // WithNames returns the dataset with a new name for each spectrum.
 func (d *Dataset) WithNames(names ...string) *Dataset {
 	if err := d.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	if err := checkNames(names, d.Len(), "spectra"); err != nil {
-		return failedDataset(fmt.Errorf("WithNames: %w", err))
+		return FailedDataset(fmt.Errorf("WithNames: %w", err))
 	}
 	next, set := *d, *d.set
 	set.Records = slices.Clone(set.Records)
@@ -92,18 +90,18 @@ func (d *Dataset) WithNames(names ...string) *Dataset {
 // they are. Use it on data that came without axes, such as a .npy file.
 func (d *Dataset) WithAxes(axes ...Axis) *Dataset {
 	if err := d.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	next, set := *d, *d.set
 	set.Axes = nil
 	for _, axis := range axes {
 		if err := axis.validate(); err != nil {
-			return failedDataset(err)
+			return FailedDataset(err)
 		}
 		set.Axes = append(set.Axes, axis.internal())
 	}
 	if len(axes) == 0 || set.Points() != d.set.Points() {
-		return failedDataset(fmt.Errorf("each spectrum has %d points, but the axes describe %s; give a position for every point",
+		return FailedDataset(fmt.Errorf("each spectrum has %d points, but the axes describe %s; give a position for every point",
 			d.set.Points(), cmp.Or(set.DescribeAxes(), "none")))
 	}
 	next.set = &set

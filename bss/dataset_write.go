@@ -17,7 +17,7 @@ import (
 // it takes a column for each axis: "F1 (ppm)", "F2 (ppm)".
 func (d *Dataset) Table() *Table {
 	if err := d.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	set, names := d.set, d.Names()
 	var columns []Column

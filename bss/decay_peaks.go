@@ -67,7 +67,7 @@ func (p *PeakDecays) Err() error {
 // [Result.Decays], its height, and the misfit in multiples of the noise.
 func (p *PeakDecays) Table() *Table {
 	if err := p.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	n := len(p.peaks)
 	points, curves, heights, misfits := make([]int, n), make([]decay.Curve, n), make([]float64, n), make([]float64, n)

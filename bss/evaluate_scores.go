@@ -92,7 +92,7 @@ func (e *Evaluation) qualityColumns() (sdr, sir, sar, correlation []float64) {
 // those of its scores that the truth allows.
 func (e *Evaluation) Scores() *Table {
 	if err := e.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	sources := slices.Repeat([]string{"(not found)"}, len(e.partners))
 	for k, j := range e.partners {
@@ -124,7 +124,7 @@ func (e *Evaluation) Scores() *Table {
 // concentrations. Where the truth is 0, it divides by the compound's largest.
 func (e *Evaluation) ConcentrationErrors() *Table {
 	if err := e.needErrors("ConcentrationErrors"); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	return matrixTable("Concentration errors (%)", TextColumn("mixture", e.result.mixtures.Names()...), e.truth.compounds, e.errors)
 }

@@ -22,7 +22,7 @@ func LoadDataset(path string) *Dataset {
 		err = errors.New("it holds a result; use bss.LoadResult, and then Mixtures or Sources")
 	}
 	if err != nil {
-		return failedDataset(fmt.Errorf("%s: %w", path, err))
+		return FailedDataset(fmt.Errorf("%s: %w", path, err))
 	}
 	return restoreDataset(document.Dataset)
 }

@@ -81,7 +81,7 @@ func TestDefaultWithOneMovingSolvent(t *testing.T) {
 	for n := range 10 {
 		centre, half, height := 9.5+0.004*rng.NormFloat64(), 0.003+0.002*rng.Float64(), 5+5*rng.Float64()
 		for j, at := range ppm {
-			x.Set(n, j, x.At(n, j)+height*tallest/(1+math.Pow((at-centre)/half, 2)))
+			x.Set(n, j, x.At(n, j)+height*tallest/(1+(at-centre)*(at-centre)/(half*half)))
 		}
 	}
 	result := bss.FromMatrix(x, mixtures.Axes()...).Unmix()

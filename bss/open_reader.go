@@ -41,7 +41,7 @@ type Reader struct {
 func (r Reader) Open(paths ...string) *Dataset {
 	d, err := r.open(paths)
 	if err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	return d
 }
@@ -50,7 +50,7 @@ func (r Reader) Open(paths ...string) *Dataset {
 func (r Reader) OpenTable(path string) *Table {
 	table, err := r.openTable(path)
 	if err != nil {
-		return failedTable(fmt.Errorf("%s: %w", path, err))
+		return FailedTable(fmt.Errorf("%s: %w", path, err))
 	}
 	return table
 }

@@ -16,7 +16,7 @@ import (
 // latent structures, with its validation.
 type OPLSDA struct {
 	set      *spectrum.Set // the spectra of the two classes, by name
-	classes  compareOption
+	classes  classesOption
 	model    cohort.Model
 	settings string
 	warnings []string
@@ -86,17 +86,17 @@ func (m *OPLSDA) choose(set *spectrum.Set, o *options) error {
 		return errors.New("not every spectrum has a class; give them with WithClassesFrom or WithClasses")
 	}
 	places := []int{0, 1}
-	if asked, ok := remove[compareOption](o); ok {
+	if asked, ok := remove[classesOption](o); ok {
 		var err error
 		if places, err = locateNames(asked[:], classes); err != nil {
 			return fmt.Errorf("the class %w; name two of them", err)
 		}
 	} else if len(classes) != 2 {
-		return fmt.Errorf("it tells two classes apart, but the spectra have %d: %s; choose two with bss.Compare", len(classes), someNames(classes))
+		return fmt.Errorf("it tells two classes apart, but the spectra have %d: %s; choose two with bss.Classes", len(classes), someNames(classes))
 	} else if strings.Contains(strings.ToLower(classes[0]), "control") {
 		places = []int{1, 0}
 	}
-	m.classes = compareOption(pick(classes, places))
+	m.classes = classesOption(pick(classes, places))
 	kept := slices.DeleteFunc(cohort.Indices(set.Len()), func(i int) bool { return !slices.Contains(m.classes[:], all[i]) })
 	slices.SortStableFunc(kept, func(i, j int) int { return cmp.Compare(set.Records[i].Name, set.Records[j].Name) })
 	m.set = set.Pick(kept)
@@ -156,7 +156,7 @@ func (m *OPLSDA) Predicts() bool { return m.Q2() > 0 && m.PValue() <= 0.05 }
 // Table returns one row: R²Y, Q², the p-value, and whether the model predicts.
 func (m *OPLSDA) Table() *Table {
 	if err := m.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	predicts := "no"
 	if m.Predicts() {
@@ -170,7 +170,7 @@ func (m *OPLSDA) Table() *Table {
 // its prediction when held out, where 1 is the first class and 0 the reference.
 func (m *OPLSDA) Scores() *Table {
 	if err := m.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	columns := append(recordColumns(m.set), FloatColumn("predictive", m.model.Predictive...))
 	for k, scores := range m.model.Orthogonal {
@@ -183,7 +183,7 @@ func (m *OPLSDA) Scores() *Table {
 // score. The covariance is the loading in the spectra's own units.
 func (m *OPLSDA) Loadings() *Table {
 	if err := m.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	return newCovariation(m.set, m.model.Predictive).table("OPLS-DA loadings")
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// OPLSOption is a setting for [Dataset.OPLSDA]: a [Scaling], [Compare],
+// OPLSOption is a setting for [Dataset.OPLSDA]: a [Scaling], [Classes],
 // [OrthogonalComponents], [Folds], [LeaveOneOut] or [Permutations].
 type OPLSOption interface {
 	// String returns the option as it was called.
@@ -16,21 +16,21 @@ type OPLSOption interface {
 }
 
 func (Scaling) forOPLS()            {}
-func (compareOption) forOPLS()      {}
+func (classesOption) forOPLS()      {}
 func (orthogonalOption) forOPLS()   {}
 func (foldsOption) forOPLS()        {}
 func (permutationsOption) forOPLS() {}
 
-// Compare chooses the two classes. Positive scores and loadings point to the
+// Classes chooses the two classes. Positive scores and loadings point to the
 // first. It may be left out if there are only two: the reference is then a
 // control, or else the later in the alphabet.
-func Compare(class, reference string) OPLSOption { return compareOption{class, reference} }
+func Classes(class, reference string) OPLSOption { return classesOption{class, reference} }
 
-type compareOption [2]string
+type classesOption [2]string
 
-func (c compareOption) String() string { return fmt.Sprintf("Compare(%q, %q)", c[0], c[1]) }
+func (c classesOption) String() string { return fmt.Sprintf("Classes(%q, %q)", c[0], c[1]) }
 
-func (c compareOption) validate() error {
+func (c classesOption) validate() error {
 	if c[0] == c[1] {
 		return errors.New("name two different classes")
 	}

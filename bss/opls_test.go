@@ -27,7 +27,7 @@ func twoClasses(seed uint64, effect float64) *Dataset {
 func TestOPLSDAReferenceValues(t *testing.T) {
 	dir := testkit.Shared(t, "data/colorectal")
 	d := Open(filepath.Join(dir, "mixtures.csv")).WithClassesFrom(OpenTable(filepath.Join(dir, "classes.csv")), "class")
-	m := d.OPLSDA(Compare("Colorectal Cancer", "Healthy Control"), Permutations(19))
+	m := d.OPLSDA(Classes("Colorectal Cancer", "Healthy Control"), Permutations(19))
 	// The values of scikit-learn's PLS with two components.
 	if math.Abs(m.R2Y()-0.4147) > 5e-5 || math.Abs(m.Q2()+0.0298) > 5e-5 || m.Predicts() || !strings.Contains(m.String(), "does not predict") {
 		t.Error(m)
@@ -97,7 +97,7 @@ func TestCohortErrors(t *testing.T) {
 	for want, err := range map[string]error{
 		"WithClassesFrom":    FromMatrix(d.Matrix()).OPLSDA().Err(),
 		"choose two":         d.WithClasses(slices.Repeat([]string{"a", "b", "c"}, 8)...).OPLSDA().Table().Err(),
-		`"x" is not among`:   d.OPLSDA(Compare("x", "ill")).Plot().Err(),
+		`"x" is not among`:   d.OPLSDA(Classes("x", "ill")).Plot().Err(),
 		"too few":            d.WithClasses(append(slices.Repeat([]string{"a"}, 23), "b")...).OPLSDA().Scores().Err(),
 		"cannot fill":        d.OPLSDA(Folds(25)).Err(),
 		"both given":         d.OPLSDA(Pareto, Centred).Err(),

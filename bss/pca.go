@@ -127,14 +127,11 @@ func (p *PCA) Rank() int {
 	return p.rank
 }
 
-// Table returns the [PCA.Components].
-func (p *PCA) Table() *Table { return p.Components() }
-
-// Components returns a row for each component: its singular value, its share of
+// Table returns a row for each component: its singular value, its share of
 // the variance (the total sum of squares), and whether it is above the noise.
-func (p *PCA) Components() *Table {
+func (p *PCA) Table() *Table {
 	if err := p.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	n, total := len(p.singular), floats.Dot(p.singular, p.singular)
 	numbers, shares, above := make([]int, n), make([]float64, n), make([]string, n)

@@ -42,7 +42,7 @@ func (p *PCA) needComponents(caller string, numbers ...int) error {
 // column for each of the first n components.
 func (p *PCA) Scores(n int) *Table {
 	if err := p.needComponents("Scores", n); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	columns := recordColumns(p.set)
 	for k := range n {
@@ -56,7 +56,7 @@ func (p *PCA) Scores(n int) *Table {
 // PC2 and so on. The scores times the loadings give the scaled spectra.
 func (p *PCA) Loadings(n int) *Dataset {
 	if err := p.needComponents("Loadings", n); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	set := &spectrum.Set{Axes: p.set.Axes, Records: spectrum.Numbered("PC", n)}
 	for k := range n {

@@ -24,15 +24,15 @@ import (
 // spectrometer frequency keeps its own unit throughout.
 func (d *Dataset) Peaks(threshold float64) *Table {
 	if err := d.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	switch {
 	case threshold <= 0 || !isFinite(threshold):
-		return failedTable(fmt.Errorf("Peaks: the threshold is %v; give a multiple of σ above zero, such as 10", threshold))
+		return FailedTable(fmt.Errorf("Peaks: the threshold is %v; give a multiple of σ above zero, such as 10", threshold))
 	case len(d.set.Axes) > 2:
-		return failedTable(errors.New("Peaks: only 1D and 2D spectra have a peak list; give planes or projections"))
+		return FailedTable(errors.New("Peaks: only 1D and 2D spectra have a peak list; give planes or projections"))
 	case d.set.Direct().Unit == spectrum.Second:
-		return failedTable(errors.New("Peaks: these are FIDs; Fourier transform them first"))
+		return FailedTable(errors.New("Peaks: these are FIDs; Fourier transform them first"))
 	}
 	rulers := make([]ruler, len(d.set.Axes))
 	for i, axis := range d.set.Axes {

@@ -24,15 +24,15 @@ func (d *Dataset) Preprocess(steps ...Step) *Dataset {
 		d, steps = differ.rescue(steps[0]), steps[1:]
 	}
 	if err := d.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	for _, step := range steps {
 		if step.apply == nil {
-			return failedDataset(errors.New("Preprocess: a step is empty; make steps with functions such as bss.Crop"))
+			return FailedDataset(errors.New("Preprocess: a step is empty; make steps with functions such as bss.Crop"))
 		}
 		d = d.derive(step.description)
 		if err := step.run(d); err != nil {
-			return failedDataset(fmt.Errorf("%s: %w", step.description, err))
+			return FailedDataset(fmt.Errorf("%s: %w", step.description, err))
 		}
 	}
 	return d

@@ -16,7 +16,8 @@ import (
 //
 // Blind separation cannot know a compound's absolute amount. So each source is
 // given as it appears in the mixture richest in it, where its concentration is
-// 1, and the sources come in order of falling total signal.
+// 1, and the sources come in order of falling total signal. Sources that were
+// given keep their own scale and order, and [Result.Calibrate] sets a unit.
 type Result struct {
 	mixtures    *Dataset // with its noise level settled
 	sources     *spectrum.Set
@@ -47,9 +48,9 @@ type Stop string
 
 // The reasons for stopping.
 const (
-	Solved         = Stop(separate.Solved)         // the method does not iterate
-	Converged      = Stop(separate.Converged)      // the change fell below the Tolerance
-	IterationLimit = Stop(separate.IterationLimit) // it ran MaxIterations
+	Solved         Stop = "solved"          // the method does not iterate
+	Converged      Stop = "converged"       // the change fell below the Tolerance
+	IterationLimit Stop = "iteration limit" // it ran MaxIterations
 )
 
 func failedResult(err error) *Result { return &Result{err: err} }
@@ -65,7 +66,7 @@ func (r *Result) Err() error {
 // Mixtures returns the spectra that were separated.
 func (r *Result) Mixtures() *Dataset {
 	if err := r.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	return r.mixtures
 }
@@ -73,7 +74,7 @@ func (r *Result) Mixtures() *Dataset {
 // Sources returns the spectra of the pure compounds, S.
 func (r *Result) Sources() *Dataset {
 	if err := r.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	return &Dataset{set: r.sources, inputs: r.mixtures.inputs, history: append(r.History(), "Sources()")}
 }
@@ -81,7 +82,7 @@ func (r *Result) Sources() *Dataset {
 // Concentrations returns A: a row for each mixture, a column for each source.
 func (r *Result) Concentrations() *Table {
 	if err := r.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	return matrixTable(r.amountsTitle(), TextColumn("mixture", r.mixtures.Names()...), r.sources.Names(), r.amounts)
 }
@@ -89,7 +90,7 @@ func (r *Result) Concentrations() *Table {
 // Convergence returns the objective and its watched change at each iteration.
 func (r *Result) Convergence() *Table {
 	if err := r.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	trace := r.convergence.Trace
 	numbers, objectives, changes := make([]int, len(trace)), make([]float64, len(trace)), make([]float64, len(trace))

@@ -118,7 +118,7 @@ func (r *Result) clustering(caller string) (*clusteringFindings, error) {
 func (r *Result) Dispersions() *Table {
 	c, err := r.clustering("Dispersions")
 	if err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	var dispersions, rmse []float64
 	var peaks []int
@@ -135,7 +135,7 @@ func (r *Result) Dispersions() *Table {
 func (r *Result) Negentropies() *Table {
 	c, err := r.clustering("Negentropies")
 	if err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	order := make([]int, len(c.Sources))
 	for k := range order {

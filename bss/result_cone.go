@@ -44,7 +44,7 @@ func (r *Result) cone(caller string) (*coneFindings, error) {
 func (r *Result) Vertices() *Table {
 	c, err := r.cone("Vertices")
 	if err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	columns, stride := []Column{TextColumn("source", r.sources.Names()...)}, r.sources.Points()
 	for i, axis := range r.sources.Axes {

@@ -20,7 +20,7 @@ type decayFindings struct {
 // recovery the inversion factor: 2 after a perfect inversion, 1 after saturation.
 func (r *Result) Decays() *Table {
 	if err := r.needDecays("Decays"); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	found := r.findings.Decay
 	return NewTable("Decay coefficients", append([]Column{TextColumn("source", r.sources.Names()...)}, found.columns(found.Curves)...)...)

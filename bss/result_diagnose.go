@@ -19,10 +19,10 @@ import (
 // number of sources.
 func (r *Result) Intervals() *Table {
 	if err := r.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	if r.margins == nil {
-		return failedTable(fmt.Errorf("Intervals: %s gives none; unmix with the default method", r.method))
+		return FailedTable(fmt.Errorf("Intervals: %s gives none; unmix with the default method", r.method))
 	}
 	var (
 		mixtures, sources  []string
@@ -48,7 +48,7 @@ func (r *Result) Intervals() *Table {
 // shifts, phases and baselines that the method fitted.
 func (r *Result) Residual() *Dataset {
 	if err := r.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	residual := r.residual
 	if residual == nil {
@@ -73,7 +73,7 @@ func (r *Result) Residual() *Dataset {
 func (r *Result) Misfit() *Table {
 	residual := r.Residual()
 	if err := residual.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	set, sigma := residual.set, r.mixtures.Noise()
 	typical, worst, share := make([]float64, set.Len()), make([]float64, set.Len()), make([]float64, set.Len())

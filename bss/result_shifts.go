@@ -79,7 +79,7 @@ func (r *Result) visible(source int) []int {
 // are in Hz if the spectrometer frequency is known, and otherwise in ppm.
 func (r *Result) Shifts() *Table {
 	if err := r.needShifts("Shifts"); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	axes := r.sources.Axes
 	var sources, mixtures []string
@@ -114,7 +114,7 @@ func axisPrefix(dimension, dimensions int) string {
 // as found by [Regions], in the units of [Result.Shifts].
 func (r *Result) LineWidths() *Table {
 	if err := r.needShifts("LineWidths"); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	unit, factor := distanceUnit(r.sources.Direct())
 	extra := slices.Clone(r.findings.Shifts.Broadening)

@@ -88,11 +88,11 @@ func (d *Dataset) WithLoopTime(seconds float64) *Dataset {
 // delay (s), loops or time (s), with or without that unit.
 func (d *Dataset) WithSeries(table *Table) *Dataset {
 	if err := cmp.Or(d.Err(), table.Err()); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	variable, values, err := readSeries(table, d.Names())
 	if err != nil {
-		return failedDataset(fmt.Errorf("WithSeries: table %q: %w", table.Title(), err))
+		return FailedDataset(fmt.Errorf("WithSeries: table %q: %w", table.Title(), err))
 	}
 	step := "WithSeries(" + call(wordsFor(variable).heading, values...) + ")"
 	return d.relabelled(step, fmt.Sprintf("WithSeries: table %q", table.Title()), func(set *spectrum.Set) error { return setSettings(set, variable, values) })
@@ -155,7 +155,7 @@ func pick[T any](values []T, indices []int) []T {
 // setting, b where gradients give it, and the class.
 func (d *Dataset) Series() *Table {
 	if err := d.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	columns := []Column{TextColumn("mixture", d.Names()...)}
 	if variable := d.set.Series.Variable; variable != "" {
@@ -177,12 +177,12 @@ func (d *Dataset) withSettings(caller string, variable spectrum.Variable, values
 // relabelled lets change write to a copy of the set's records and series.
 func (d *Dataset) relabelled(step, caller string, change func(*spectrum.Set) error) *Dataset {
 	if err := d.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	next, set := d.derive(step), *d.set
 	set.Records = slices.Clone(set.Records)
 	if err := change(&set); err != nil {
-		return failedDataset(fmt.Errorf("%s: %w", caller, err))
+		return FailedDataset(fmt.Errorf("%s: %w", caller, err))
 	}
 	next.set = &set
 	return next

@@ -19,7 +19,7 @@ func (d *Dataset) WithClasses(classes ...string) *Dataset {
 // samples are passed over, with a warning.
 func (d *Dataset) WithClassesFrom(table *Table, heading string) *Dataset {
 	if err := cmp.Or(d.Err(), table.Err()); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	caller := fmt.Sprintf("WithClassesFrom: table %q", table.Title())
 	var headings []string
@@ -28,11 +28,11 @@ func (d *Dataset) WithClassesFrom(table *Table, heading string) *Dataset {
 	}
 	place, err := locateNames([]string{heading}, headings)
 	if err != nil {
-		return failedDataset(fmt.Errorf("%s: the heading %w; name the column that holds the classes", caller, err))
+		return FailedDataset(fmt.Errorf("%s: the heading %w; name the column that holds the classes", caller, err))
 	}
 	rows, err := rowsOf(table, d.Names())
 	if err != nil {
-		return failedDataset(fmt.Errorf("%s: %w", caller, err))
+		return FailedDataset(fmt.Errorf("%s: %w", caller, err))
 	}
 	classes := pick(table.columns[place[0]].Texts(), rows)
 	next := d.relabelled(fmt.Sprintf("WithClassesFrom(%q: %q)", heading, classes), caller, func(set *spectrum.Set) error { return setClasses(set, classes) })

@@ -84,7 +84,7 @@ func canResample(from, to spectrum.Axis) error {
 // rescue resamples each of the inputs, and stacks them as Open would have.
 func (e *axesDiffer) rescue(step Step) *Dataset {
 	if !step.resamples() {
-		return failedDataset(fmt.Errorf("%w, as the first step", e))
+		return FailedDataset(fmt.Errorf("%w, as the first step", e))
 	}
 	d := e.opened().derive(step.description)
 	rescue := Step{description: step.description, apply: func(d *Dataset) error {
@@ -98,7 +98,7 @@ func (e *axesDiffer) rescue(step Step) *Dataset {
 		return d.stackResampled(e.readings, step)
 	}}
 	if err := rescue.run(d); err != nil {
-		return failedDataset(fmt.Errorf("%s: %w", step.description, err))
+		return FailedDataset(fmt.Errorf("%s: %w", step.description, err))
 	}
 	return d
 }

@@ -69,7 +69,7 @@ func (s *STOCSY) Err() error {
 // correlation with the driver. A point that does not vary has a correlation of 0.
 func (s *STOCSY) Table() *Table {
 	if err := s.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	return s.table("STOCSY from " + s.driver)
 }

@@ -90,12 +90,12 @@ func NewTable(title string, columns ...Column) *Table {
 	for i, column := range columns {
 		names[i] = column.name
 		if column.Len() != columns[0].Len() {
-			return failedTable(fmt.Errorf("table %q: column %q has %d values, but %q has %d; give them the same number",
+			return FailedTable(fmt.Errorf("table %q: column %q has %d values, but %q has %d; give them the same number",
 				title, column.name, column.Len(), columns[0].name, columns[0].Len()))
 		}
 	}
 	if err := checkNames(names, len(names), "columns"); err != nil {
-		return failedTable(fmt.Errorf("table %q: %w", title, err))
+		return FailedTable(fmt.Errorf("table %q: %w", title, err))
 	}
 	return &Table{title: title, columns: slices.Clone(columns)}
 }
@@ -112,8 +112,6 @@ func matrixTable(title string, labels Column, headings []string, values mat.Matr
 	}
 	return NewTable(title, columns...)
 }
-
-func failedTable(err error) *Table { return &Table{err: err} }
 
 // Err returns the first error of the chain that made the table.
 func (t *Table) Err() error {

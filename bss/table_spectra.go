@@ -9,7 +9,7 @@ import (
 
 // FailedTable returns a table that carries err down the chain. It is for
 // packages that make tables of their own.
-func FailedTable(err error) *Table { return failedTable(err) }
+func FailedTable(err error) *Table { return &Table{err: err} }
 
 // FromTable reads a table as [Open] reads a CSV file, and so undoes
 // [Dataset.Table]: the positions, headed by their unit such as "ppm", then a
@@ -17,11 +17,11 @@ func FailedTable(err error) *Table { return failedTable(err) }
 // row, and the other headings are the positions.
 func FromTable(table *Table) *Dataset {
 	if err := table.Err(); err != nil {
-		return failedDataset(err)
+		return FailedDataset(err)
 	}
 	d := &Dataset{history: []string{fmt.Sprintf("FromTable(%d × %d)", table.Len(), len(table.columns))}}
 	if err := d.readTable(table); err != nil {
-		return failedDataset(fmt.Errorf("FromTable: %w", err))
+		return FailedDataset(fmt.Errorf("FromTable: %w", err))
 	}
 	return d
 }

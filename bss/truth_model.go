@@ -21,11 +21,11 @@ import (
 // noise alone would leave.
 func (d *Dataset) CheckModel(truth Truth) *Table {
 	if err := d.Err(); err != nil {
-		return failedTable(err)
+		return FailedTable(err)
 	}
 	table, err := d.checkModel(truth)
 	if err != nil {
-		return failedTable(fmt.Errorf("CheckModel: %w", err))
+		return FailedTable(fmt.Errorf("CheckModel: %w", err))
 	}
 	return table
 }

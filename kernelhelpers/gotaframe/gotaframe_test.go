@@ -43,7 +43,7 @@ func TestResultTablesComeBackAsTheyWere(t *testing.T) {
 	result := mixtures.Unmix(bss.STALS, bss.Sources(4))
 	score := result.Evaluate(truth)
 	for _, table := range []*bss.Table{
-		mixtures.Table(), mixtures.PCA().Components(), result.Concentrations(), result.Convergence(), score.Scores(), score.ConcentrationErrors(),
+		mixtures.Table(), mixtures.PCA().Table(), result.Concentrations(), result.Convergence(), score.Scores(), score.ConcentrationErrors(),
 		bss.NewTable("no rows", bss.TextColumn("a"), bss.FloatColumn("b"), bss.IntColumn("c")),
 	} {
 		if back := gotaframe.ToTable(gotaframe.FromTable(table)); !sameTable(back, table) {
