@@ -188,11 +188,36 @@ func (d *Dataset) Warnings() []string {
 	return slices.Clone(d.warnings)
 }
 
-// String summarises the dataset.
+// String summarises the dataset: its size and axes, any series or classes, and its warnings.
 func (d *Dataset) String() string {
 	if err := d.Err(); err != nil {
 		return "error: " + err.Error()
 	}
 	lines := []string{fmt.Sprintf("%s of %s", count(d.Len(), "spectrum", "spectra"), d.set.DescribeAxes())}
+	if variable := d.set.Series.Variable; variable != "" {
+		words, settings := wordsFor(variable), settingsOf(d.set)
+		lines = append(lines, strings.TrimSpace(fmt.Sprintf("A series in %s, from %.4g to %.4g %s", words.heading, slices.Min(settings), slices.Max(settings), words.unit))+".")
+	}
+	if d.set.Records[0].Class != "" {
+		lines = append(lines, describeClasses(classesOf(d.set)))
+	}
 	return strings.Join(append(lines, prefixed("warning: ", d.warnings)...), "\n")
+}
+
+// describeClasses counts the members of the first few classes.
+func describeClasses(classes []string) string {
+	const most = 8
+	members := map[string]int{}
+	for _, class := range classes {
+		members[class]++
+	}
+	var parts []string
+	for i, class := range distinctClasses(classes) {
+		if i == most {
+			parts = append(parts, fmt.Sprintf("and %d more", len(members)-most))
+			break
+		}
+		parts = append(parts, fmt.Sprintf("%s (%d)", class, members[class]))
+	}
+	return "Classes: " + strings.Join(parts, ", ") + "."
 }

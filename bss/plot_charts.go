@@ -1,8 +1,10 @@
 package bss
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,13 +14,26 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// PlotConcentrations draws the relative concentrations: as bars for a few
-// mixtures, and as profiles for a series.
+// PlotConcentrations draws the concentrations, with any [Result.Intervals] as
+// error bars: as bars for a few mixtures, and as profiles for many or for a series.
 func (r *Result) PlotConcentrations() *Figure {
 	if err := r.Err(); err != nil {
 		return failedFigure(err)
 	}
-	return newFigure("PlotConcentrations", mixtureSheet("relative concentration", r.mixtures.Names(), r.sources.Names(), r.amounts))
+	quantity := amountsChart{label: r.amountsLabel(), compounds: r.sources.Names(), values: r.amounts, margins: r.margins}
+	return newFigure("PlotConcentrations", quantity.sheet(r.mixtures.set))
+}
+
+// amountsLabel is the axis label that goes with amountsTitle.
+func (r *Result) amountsLabel() string {
+	switch c := r.findings.Calibration; {
+	case c == nil:
+		return "relative concentration"
+	case c.Unit == moleFraction:
+		return moleFraction
+	default:
+		return "concentration (" + c.Unit + ")"
+	}
 }
 
 // PlotErrors draws the [Evaluation.ConcentrationErrors].
@@ -26,25 +41,52 @@ func (e *Evaluation) PlotErrors() *Figure {
 	if err := e.needErrors("PlotErrors"); err != nil {
 		return failedFigure(err)
 	}
-	return newFigure("PlotErrors", mixtureSheet("concentration error (%)", e.result.mixtures.Names(), e.truth.compounds, e.errors))
+	quantity := amountsChart{label: "concentration error (%)", compounds: e.truth.compounds, values: e.errors}
+	return newFigure("PlotErrors", quantity.sheet(e.result.mixtures.set))
 }
 
-// mixtureSheet draws a quantity that is laid out as mixtures × compounds.
-func mixtureSheet(quantity string, mixtures, compounds []string, values *mat.Dense) figure.Sheet {
+// amountsChart is a quantity that is laid out as mixtures × compounds.
+type amountsChart struct {
+	label     string
+	compounds []string
+	values    *mat.Dense
+	margins   *mat.Dense // may be nil
+}
+
+func (a amountsChart) sheet(mixtures *spectrum.Set) figure.Sheet {
 	const mostGroups = 12
-	if len(mixtures) <= mostGroups {
-		bars := figure.Bars{XLabel: "mixture", YLabel: quantity, Groups: mixtures}
-		for k, name := range compounds {
-			bars.Series = append(bars.Series, figure.BarSeries{Name: name, Values: mat.Col(nil, k, values)})
+	title, errors := "", make([][]float64, len(a.compounds))
+	if a.margins != nil {
+		title = "with 95 % intervals"
+		for k := range errors {
+			errors[k] = mat.Col(nil, k, a.margins)
+		}
+	}
+	isSeries := mixtures.Series.Variable != ""
+	if mixtures.Len() <= mostGroups && !isSeries {
+		bars := figure.Bars{Title: title, XLabel: "mixture", YLabel: a.label, Groups: mixtures.Names()}
+		for k, name := range a.compounds {
+			bars.Series = append(bars.Series, figure.BarSeries{Name: name, Values: mat.Col(nil, k, a.values), Errors: errors[k]})
 		}
 		return figure.Sheet{Panels: []figure.Panel{bars}}
 	}
-	chart := figure.Chart{X: figure.Axis{Label: "mixture", Names: mixtures}, Y: figure.Axis{Label: quantity}, Rules: []figure.Rule{{At: 0}}}
-	places := spectrum.IndexAxis(len(mixtures)).Values
-	for k, name := range compounds {
-		chart.Series = append(chart.Series, figure.Series{Name: name, X: places, Y: mat.Col(nil, k, values), Mark: figure.LineAndPoints})
+	chart := figure.Chart{Title: title, X: figure.Axis{Label: "mixture", Names: mixtures.Names()}, Y: figure.Axis{Label: a.label}, Rules: []figure.Rule{{At: 0}}}
+	places, mark := spectrum.IndexAxis(mixtures.Len()).Values, figure.LineAndPoints
+	if isSeries {
+		chart.X, places = figure.Axis{Label: wordsFor(mixtures.Series.Variable).label()}, settingsOf(mixtures)
+	}
+	// Lines join the points of a series in its order, and would mean nothing between the samples of a cohort.
+	if mixtures.Records[0].Class != "" && !isSeries || !isMonotonic(places) {
+		mark = figure.Points
+	}
+	for k, name := range a.compounds {
+		chart.Series = append(chart.Series, figure.Series{Name: name, X: places, Y: mat.Col(nil, k, a.values), Errors: errors[k], Mark: mark})
 	}
 	return figure.Sheet{Panels: []figure.Panel{chart}}
+}
+
+func isMonotonic(values []float64) bool {
+	return slices.IsSorted(values) || slices.IsSortedFunc(values, func(a, b float64) int { return cmp.Compare(b, a) })
 }
 
 // paritySheet draws the estimated concentrations, scaled to the true sums, against the true ones.

@@ -12,7 +12,8 @@ import (
 // Show displays values in the notebook's cell, in order:
 //
 //   - a *bss.Dataset as a summary and its spectra;
-//   - a *bss.Result as a summary, its sources, and their concentrations or decays;
+//   - a *bss.Result as a summary, its sources, their concentrations ± the 95 %
+//     intervals or else their decays, and a line on the residual;
 //   - a *bss.Evaluation as a summary, its scores, and the estimate over the truth;
 //   - a bss.Truth as its spectra and concentrations;
 //   - any other value with Err and String methods, such as a *bss.PCA, as its

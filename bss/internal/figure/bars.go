@@ -63,11 +63,24 @@ func (b bar) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
 	left, right, foot, top := toX(b.centre-b.width/2), toX(b.centre+b.width/2), toY(0), toY(b.value)
 	c.FillPolygon(b.colour, c.ClipPolygonXY([]vg.Point{{X: left, Y: foot}, {X: right, Y: foot}, {X: right, Y: top}, {X: left, Y: top}}))
-	if b.spread == 0 {
+	errorBar{b.centre, b.value, b.spread, black}.draw(c, p, min((right-left)/4, 4))
+}
+
+// errorBar reaches from y − spread to y + spread.
+type errorBar struct {
+	x, y, spread float64
+	colour       color.Color
+}
+
+func (e errorBar) Plot(c draw.Canvas, p *plot.Plot) { e.draw(c, p, 2) }
+
+func (e errorBar) draw(c draw.Canvas, p *plot.Plot, serif vg.Length) {
+	if e.spread == 0 {
 		return
 	}
-	style := draw.LineStyle{Color: black, Width: traceLine}
-	middle, serif, low, high := (left+right)/2, min((right-left)/4, 4), toY(b.value-b.spread), toY(b.value+b.spread)
+	toX, toY := p.Transforms(&c)
+	style := draw.LineStyle{Color: e.colour, Width: traceLine}
+	middle, low, high := toX(e.x), toY(e.y-e.spread), toY(e.y+e.spread)
 	stroke(c, style, []vg.Point{{X: middle, Y: low}, {X: middle, Y: high}})
 	for _, end := range []vg.Length{low, high} {
 		stroke(c, style, []vg.Point{{X: middle - serif, Y: end}, {X: middle + serif, Y: end}})

@@ -27,6 +27,7 @@ const (
 type Series struct {
 	Name   string // for the legend; optional
 	X, Y   []float64
+	Errors []float64 // half the length of each error bar; optional
 	Mark   Mark
 	Colour color.Color // chosen by position if nil
 	Labels []string    // beside the points, where there is room; optional
@@ -61,11 +62,18 @@ func (ch Chart) build(view View) (built, error) {
 		if len(series.X) != len(series.Y) || (series.Labels != nil && len(series.Labels) != len(series.X)) {
 			return b, fmt.Errorf("series %q has %d positions, %d values and %d labels", series.Name, len(series.X), len(series.Y), len(series.Labels))
 		}
+		if series.Errors != nil && len(series.Errors) != len(series.X) {
+			return b, fmt.Errorf("series %q has %d positions and %d errors", series.Name, len(series.X), len(series.Errors))
+		}
 		shown := func(i int) bool { return ch.X.shows(series.X[i]) && ch.Y.shows(series.Y[i]) }
 		spans := spansWhere(spectrum.Span{End: len(series.X)}, shown)
 		for i, x := range series.X {
 			if shown(i) && window.holds(x) {
 				xs, ys = xs.with(x), ys.with(series.Y[i])
+				if series.Errors != nil && ch.Y.shows(series.Y[i]-series.Errors[i]) {
+					ys = ys.with(series.Y[i]-series.Errors[i], series.Y[i]+series.Errors[i])
+					b.plot.Add(errorBar{x, series.Y[i], series.Errors[i], colourOr(series.Colour, k, len(ch.Series))})
+				}
 				if series.Labels != nil {
 					labels = append(labels, pointLabel{x, series.Y[i], shorten(series.Labels[i])})
 				}

@@ -77,15 +77,6 @@ func failure(value any) error {
 	return nil
 }
 
-// result shows a decay fit's constants, which its concentrations only trace.
-func (v Viewer) result(r *bss.Result) []Part {
-	parts := append([]Part{summary(r.String())}, v.picture(r.Plot)...)
-	if decays := r.Decays(); decays.Err() == nil {
-		return slices.Concat(parts, table(decays), v.picture(r.PlotDecays))
-	}
-	return append(parts, table(r.Concentrations())...)
-}
-
 func (v Viewer) truth(t bss.Truth) ([]Part, error) {
 	var known []any
 	if t.Sources != nil {

@@ -74,8 +74,8 @@ func TestDefaultViews(t *testing.T) {
 		{mixtures, "summary figurePart"},
 		{mixtures.PCA(), "summary tablePart figurePart"},
 		{mixtures.STOCSY(4.1), "summary summary figurePart"},
-		{series.Unmix(bss.Decay, bss.Sources(1)), "summary figurePart tablePart figurePart"},
-		{result, "summary figurePart tablePart"},
+		{series.Unmix(bss.Decay, bss.Sources(1)), "summary figurePart tablePart figurePart summary"},
+		{result, "summary figurePart tablePart summary"},
 		{result.Evaluate(truth), "summary tablePart figurePart"},
 		{result.Evaluate(bss.Truth{Concentrations: truth.Concentrations}), "summary tablePart figurePart"},
 		{truth, "summary figurePart tablePart"},
@@ -167,4 +167,20 @@ func TestFormatFloats(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestIntervalsKeepTheDigitsTheyWarrant(t *testing.T) {
+	for _, c := range []struct {
+		values, margins []float64
+		want            string
+	}{
+		{[]float64{1, 0.51234, -1e-9}, []float64{0.0031, 0.003, 1e-7}, "1.0000 ± 0.0031; 0.5123 ± 0.0030; 0.0000 ± 0.0001"},
+		{[]float64{1234.5}, []float64{210}, "1234 ± 210"},
+		{[]float64{2}, []float64{0}, "2.00000 ± 0.00000"},
+		{[]float64{2.3e-10}, []float64{1e-12}, "2.300e-10 ± 1.0e-12"},
+	} {
+		if got := strings.Join(plusMinus(c.values, c.margins), "; "); got != c.want {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
 }
