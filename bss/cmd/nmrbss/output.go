@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/nmrbss/nmrbss/bss"
 )
@@ -29,10 +30,18 @@ type output struct {
 	save func(path string) error
 }
 
+func namesOf(outputs []output) []string {
+	names := make([]string, len(outputs))
+	for i, o := range outputs {
+		names[i] = o.name
+	}
+	return names
+}
+
 // saveTogether writes the outputs to a hidden folder inside dir and then swaps
-// them in. All the old ones leave before a new one arrives, so dir never holds
-// files of two runs; and the last output is there only when all of them are.
-func saveTogether(ctx context.Context, dir string, outputs []output) error {
+// them in for the old files. All of those leave before a new one arrives, so dir
+// never holds files of two runs; and the last output is there only when all of them are.
+func saveTogether(ctx context.Context, dir string, outputs []output, old []string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return folderError(dir, err)
 	}
@@ -44,12 +53,12 @@ func saveTogether(ctx context.Context, dir string, outputs []output) error {
 	for _, o := range outputs {
 		final, staged := filepath.Join(dir, o.name), filepath.Join(stage, o.name)
 		if err := errors.Join(o.save(staged), ctx.Err()); err != nil {
-			return errors.Join(err, os.RemoveAll(stage))
-		}
-		if _, err := os.Lstat(final); err == nil {
-			leaving = slices.Insert(leaving, 0, move{final, staged + ".old"})
+			return errors.Join(errors.New(strings.ReplaceAll(err.Error(), staged, final)), os.RemoveAll(stage))
 		}
 		arriving = append(arriving, move{staged, final})
+	}
+	for _, name := range slices.Backward(old) {
+		leaving = append(leaving, move{filepath.Join(dir, name), filepath.Join(stage, name+".old")})
 	}
 	moves := slices.Concat(leaving, arriving)
 	for i, m := range moves {

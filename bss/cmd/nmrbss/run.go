@@ -29,12 +29,12 @@ would replace the input.`,
 		Example: "  nmrbss run notebooks/01-quickstart.ipynb --out out",
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if len(paths) == 0 || outDir == "" {
-				return errors.New("give at least one notebook and a folder for the results: nmrbss run NOTEBOOK... --out DIR")
+				return usageError(cmd, errors.New("name at least one notebook, and a folder for the results with --out"))
 			}
 			return runNotebooks(cmd.Context(), paths, outDir, cmd.OutOrStdout())
 		},
 	}
-	cmd.Flags().StringVar(&outDir, "out", "", "folder for the results")
+	cmd.Flags().StringVar(&outDir, "out", "", "write the results to the folder `DIR`")
 	return cmd
 }
 

@@ -58,7 +58,7 @@ func TestRunWritesNothingWhenItCannotStart(t *testing.T) {
 			t.Errorf("%v wrote %v", args, written)
 		}
 	}
-	refuses(t.Context(), "--out DIR", "a.ipynb")
+	refuses(t.Context(), "with --out", "a.ipynb")
 	refuses(t.Context(), "absent.ipynb", "a.ipynb", "absent.ipynb", "--out", "out")
 	refuses(t.Context(), "would both be written", "a.ipynb", "a.json", "--out", "out")
 	refuses(t.Context(), "cannot write to a.json", "a.ipynb", "--out", "a.json")

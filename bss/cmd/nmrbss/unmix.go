@@ -1,36 +1,24 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/nmrbss/nmrbss/bss"
-	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
-)
-
-// The files that unmix writes.
-const (
-	sourcesFile        = "sources.npy"
-	concentrationsFile = "concentrations.csv"
-	decaysFile         = "decays.csv"
-	summaryFile        = "summary.json"
 )
 
 type unmixFlags struct {
-	out, method      string
-	decay, start     string
-	seed             uint64
-	sources, maxIter int
-	lambda           []float64
-	tolerance        float64
+	input                 inputFlags
+	out, method           string
+	decay, start, wavelet string
+	seed                  uint64
+	sources, maxIter      int
+	lambda                []float64
+	tolerance, beta       float64
+	report, allPoints     bool
 }
 
 func unmixCommand() *cobra.Command {
@@ -38,14 +26,18 @@ func unmixCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "unmix INPUT... --out DIR",
 		Short: "Separate mixtures into pure spectra and concentrations",
-		Long: "Separate mixtures into pure spectra and concentrations.\n\n" + inputHelp + `
+		Long: `Separate mixtures into pure spectra and concentrations.
 
-DIR receives:
+DIR receives these, in place of all the files of an earlier result:
   sources.npy          sources × the shape of a spectrum, points in the input's order
   concentrations.csv   a row for each mixture, a column for each source
+  intervals.csv        the concentrations' 95 % intervals, if the method gives them
   decays.csv           of a diffusion or relaxation series: each source's D or time constant
-  summary.json         the method, why it stopped, warnings, settings and inputs`,
-		Example: "  nmrbss unmix mixtures.csv --out results\n  nmrbss unmix 'runs/*/pdata/1' --method stals --sources 4 --out results\n" +
+  report.html          with --report: figures and tables, in one file
+  summary.json         the method, why it stopped, warnings, settings, inputs and axes
+
+` + inputHelp,
+		Example: "  nmrbss unmix mixtures.csv --out results --report\n  nmrbss unmix 'runs/*/pdata/1' --method stals --sources 4 --exclude 7.2,7.3 --out results\n" +
 			"  nmrbss unmix dosy.csv --decay b.csv --out results",
 		RunE: f.run,
 	}
@@ -54,8 +46,8 @@ DIR receives:
 		methods = append(methods, method.String())
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.StringVar(&f.out, "out", "", "write the results to the folder `DIR`")
+	flags.BoolVar(&f.report, "report", false, "also write report.html")
 	flags.StringVar(&f.method, "method", bss.Auto.String(), "separate by method `M`: "+strings.Join(methods, ", "))
 	flags.IntVar(&f.sources, "sources", 0, "find `K` pure compounds (default: count them in the data)")
 	flags.Float64SliceVar(&f.lambda, "lambda", nil, "threshold `L` in multiples of the noise level, or one for each source: 10,5,5")
@@ -64,7 +56,11 @@ DIR receives:
 	flags.Float64Var(&f.tolerance, "tol", 0, "stop at a relative change below `T`; 0 runs exactly --max-iter iterations")
 	flags.StringVar(&f.start, "start", "", "begin an NMF method at `S`: jade (the default), nndsvd or random")
 	flags.Uint64Var(&f.seed, "seed", 1, "draw the random start with seed `N`")
+	flags.Float64Var(&f.beta, "beta", 0, "give β-NMF the exponent `B`, above 2 and at most 6 (default 3)")
+	flags.StringVar(&f.wavelet, "wavelet", "", "give a wavelet method the basis `W`: haar, db1 to db10, or sym1 to sym10 (default sym4)")
+	flags.BoolVar(&f.allPoints, "all-points", false, "make an NMF method iterate on the points that hold only noise too")
 	flags.StringVar(&f.decay, "decay", "", "fit decays to the table `FILE` of mixture,b or mixture,delay, matched by name (mix1, mix2, ... for .npy)")
+	f.input.define(command)
 	return command
 }
 
@@ -87,6 +83,11 @@ func (f *unmixFlags) options(command *cobra.Command) []bss.Option {
 	add("tol", bss.Tolerance(f.tolerance))
 	add("start", bss.Start(strings.ToLower(f.start)))
 	add("seed", bss.Seed(f.seed))
+	add("beta", bss.Beta(f.beta))
+	add("wavelet", bss.Wavelet(strings.ToLower(f.wavelet)))
+	if f.allPoints {
+		options = append(options, bss.AllPoints())
+	}
 	return options
 }
 
@@ -94,117 +95,39 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 || f.out == "" {
 		return usageError(command, errors.New("name at least one input, and a folder for the results with --out"))
 	}
-	mixtures, read, err := f.open(command, inputs)
+	hasDecays := command.Flags().Changed("decay")
+	if method := bss.Method(strings.ToLower(f.method)); hasDecays && method != bss.Auto && method != bss.Decay && method != bss.DECRA {
+		return fmt.Errorf("--decay would have no effect on %s; remove it, or use --method decay or decra", f.method)
+	}
+	mixtures, axes, err := f.input.open(command, inputs)
 	if err != nil {
 		return err
 	}
-	if err := checkResultFolder(f.out, read); err != nil {
+	read := mixtures.Inputs()
+	if hasDecays {
+		table := bss.Reader{Decimal: f.input.reader.Decimal, Encoding: f.input.reader.Encoding}.OpenTable(f.decay)
+		mixtures, read = mixtures.WithSeries(table), append(read, bss.Input{Path: f.decay})
+	}
+	if err := checkResultFolder(f.out, read, f.report); err != nil {
 		return err
 	}
 	result := mixtures.Unmix(f.options(command)...)
 	if err := result.Err(); err != nil {
 		return err
 	}
-	return f.write(command, result)
-}
-
-// open reads the spectra with any table of decays, and lists the files read.
-func (f *unmixFlags) open(command *cobra.Command, inputs []string) (*bss.Dataset, []bss.Input, error) {
-	if !command.Flags().Changed("decay") {
-		mixtures := bss.Open(inputs...)
-		return mixtures, mixtures.Inputs(), mixtures.Err()
-	}
-	if method := bss.Method(strings.ToLower(f.method)); method != bss.Auto && method != bss.Decay && method != bss.DECRA {
-		return nil, nil, fmt.Errorf("--decay would have no effect on %s; remove it, or use --method decay or decra", f.method)
-	}
-	mixtures := bss.Open(inputs...).WithSeries(bss.OpenTable(f.decay))
-	return mixtures, append(mixtures.Inputs(), bss.Input{Path: f.decay}), mixtures.Err()
+	return f.write(command, result, axes)
 }
 
 // write saves the result and prints it.
-func (f *unmixFlags) write(command *cobra.Command, result *bss.Result) error {
-	outputs := []output{{sourcesFile, result.Sources().Save}, {concentrationsFile, result.Concentrations().Save}}
-	shown, decays := result.Concentrations(), result.Decays()
-	if decays.Err() == nil {
-		shown, outputs = decays, append(outputs, output{decaysFile, decays.Save})
-	}
-	var names []string
-	for _, o := range outputs {
-		names = append(names, o.name)
-	}
-	if err := saveTogether(command.Context(), f.out, append(outputs, output{summaryFile, summarise(result).save})); err != nil {
+func (f *unmixFlags) write(command *cobra.Command, result *bss.Result, axes []bss.Axis) error {
+	outputs := resultOutputs(result, axes, f.report)
+	if err := saveTogether(command.Context(), f.out, outputs, earlierResult(f.out)); err != nil {
 		return err
 	}
-	if decays.Err() != nil { // Those of an earlier result would pass for this one's.
-		if err := os.Remove(filepath.Join(f.out, decaysFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return folderError(f.out, err)
-		}
+	shown := result.Decays()
+	if shown.Err() != nil {
+		shown = result.Concentrations()
 	}
-	fmt.Fprintf(command.OutOrStdout(), "%s\n\n%s\n\nWrote %s and %s to %s\n", result, shown, strings.Join(names, ", "), summaryFile, f.out)
+	fmt.Fprintf(command.OutOrStdout(), "%s\n\n%s\n\nWrote to %s: %s\n", result, shown, f.out, strings.Join(namesOf(outputs), ", "))
 	return nil
-}
-
-// checkResultFolder runs before the fit. It lets earlier results be replaced,
-// but not the user's own files that happen to have the same names.
-func checkResultFolder(dir string, inputs []bss.Input) error {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return folderError(dir, errors.New("it is a file"))
-	}
-	var earlier summary
-	content, err := os.ReadFile(filepath.Join(dir, summaryFile))
-	isResult := err == nil && json.Unmarshal(content, &earlier) == nil && earlier.Method != ""
-	hadDecays := earlier.Method == bss.Decay || earlier.Method == bss.DECRA
-	for _, name := range []string{sourcesFile, concentrationsFile, decaysFile, summaryFile} {
-		path := filepath.Join(dir, name)
-		if err := checkNotInput(path, inputs); err != nil {
-			return err
-		}
-		if info, err := os.Lstat(path); err == nil && (info.IsDir() || !isResult || (name == decaysFile && !hadDecays)) {
-			return fmt.Errorf("%s is not part of an earlier result and would be overwritten; move it, or give --out another folder", path)
-		}
-	}
-	return nil
-}
-
-type summary struct {
-	Version    string         `json:"version"`
-	Method     bss.Method     `json:"method"`
-	Sources    int            `json:"sources"`
-	Iterations int            `json:"iterations"`
-	Stop       bss.Stop       `json:"stop"`
-	Notes      []string       `json:"notes"`
-	Warnings   []string       `json:"warnings"`
-	History    []string       `json:"history"`
-	Inputs     []summaryInput `json:"inputs"`
-}
-
-type summaryInput struct {
-	Path   string `json:"path"`
-	SHA256 string `json:"sha256"`
-}
-
-func summarise(result *bss.Result) summary {
-	s := summary{
-		Version:    version(),
-		Method:     result.Method(),
-		Sources:    result.Sources().Len(),
-		Iterations: result.Iterations(),
-		Stop:       result.Stop(),
-		Notes:      append([]string{}, result.Notes()...), // [] rather than null
-		Warnings:   append([]string{}, result.Warnings()...),
-		History:    result.History(),
-	}
-	for _, input := range result.Mixtures().Inputs() {
-		s.Inputs = append(s.Inputs, summaryInput(input))
-	}
-	return s
-}
-
-func (s summary) save(path string) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(s)
-	})
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -79,7 +80,7 @@ func TestFailedUnmixKeepsEarlierResults(t *testing.T) {
 		"writing":  func(string) error { return errors.New("the disk is full") },
 		"swapping": func(string) error { return nil }, // it leaves no file to rename
 	} {
-		if err := saveTogether(t.Context(), "out", []output{written, {summaryFile, second}}); err == nil {
+		if err := saveTogether(t.Context(), "out", []output{written, {summaryFile, second}}, earlierResult("out")); err == nil {
 			t.Errorf("a failure in %s was not reported", name)
 		}
 	}
@@ -101,4 +102,59 @@ func TestUnmixSparesTheUsersOwnFiles(t *testing.T) {
 	if got := contentsOf(t, ".")[concentrationsFile]; got != "weighed" {
 		t.Errorf("the file now holds %q", got)
 	}
+}
+
+func TestOptionalFilesLeaveWithTheirResult(t *testing.T) {
+	simulateMixtures(t)
+	wantFiles := func(want string) {
+		t.Helper()
+		if got := strings.Join(slices.Sorted(maps.Keys(contentsOf(t, "out"))), " "); got != want {
+			t.Errorf("the folder holds %s, want %s", got, want)
+		}
+	}
+	wantStatus(t, "unmix x.csv --out out --report", 0, reportFile)
+	wantFiles("concentrations.csv intervals.csv report.html sources.npy summary.json")
+	wantStatus(t, "unmix x.csv --out out --method jade", 0, "")
+	wantFiles("concentrations.csv sources.npy summary.json")
+
+	putFile(t, "out/report.html", "mine")
+	wantStatus(t, "unmix x.csv --out out --method jade", 0, "")
+	wantStatus(t, "unmix x.csv --out out --method jade --report", 1, "not part of an earlier result")
+	if got := contentsOf(t, "out")[reportFile]; got != "mine" {
+		t.Errorf("the user's report now holds %q", got)
+	}
+}
+
+func TestExcludedPointsKeepTheirPlaces(t *testing.T) {
+	x := simulateMixtures(t)
+	wantStatus(t, "unmix x.csv --out out --method pals --sources 2 --exclude 2,3 --exclude -1,0.5", 0, "")
+	var model mat.Dense
+	model.Mul(bss.OpenTable("out/concentrations.csv").Matrix(), bss.Open("out/sources.npy").Matrix())
+	for i, ppm := range bss.PPMAxis(0, 10, 2000).Values {
+		want, within := x.At(0, i), 0.02*mat.Max(x)
+		if ppm <= 0.5 || (ppm >= 2 && ppm <= 3) {
+			want, within = 0, 0
+		}
+		if got := model.At(0, i); math.Abs(got-want) > within {
+			t.Fatalf("at %g ppm the model is %g, want %g", ppm, got, want)
+		}
+	}
+	wantStatus(t, "unmix x.csv --out out --exclude 4,6,5,0", 1, "two shifts")
+}
+
+func TestFlagsReachTheLibrary(t *testing.T) {
+	simulateMixtures(t)
+	for flags, want := range map[string]string{
+		"--method beta-l1 --beta 2.5":            "Beta(2.5)",
+		"--method palm-wavelet --wavelet DB2":    "db2",
+		"--method palm --all-points":             "AllPoints()",
+		"--method palm --columns --decimal . ":   "Reader{Columns: true, Decimal: '.'}",
+		"--method palm --resample --exclude 1,2": "Exclude(1, 2)",
+	} {
+		wantStatus(t, "unmix x.csv --out out --sources 2 --max-iter 2 "+flags, 0, "")
+		if got := contentsOf(t, "out")[summaryFile]; !strings.Contains(got, want) {
+			t.Errorf("%s: the summary lacks %s: %s", flags, want, got)
+		}
+	}
+	wantStatus(t, "unmix x.csv --out out --method jade --beta 3", 1, "no effect")
 }

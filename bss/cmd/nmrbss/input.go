@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nmrbss/nmrbss/bss"
+)
+
+const inputHelp = `An INPUT is a Bruker, Varian or Spinsolve experiment; a JCAMP-DX, JEOL, NMRPipe,
+text, .xlsx, .mat or .nmrbss file; a .npy file whose first axis is the mixtures;
+a zip of these; or a pattern such as 'runs/*/pdata/1'.
+
+Where a message names an option of the Go library, use the flag of that name:
+--resample for bss.Resample(), --rows for bss.Reader{Rows: true}.`
+
+// inputFlags say how spectra are read, alike for every command that reads them.
+type inputFlags struct {
+	reader                bss.Reader
+	decimal               string
+	resample, correctGain bool
+	exclude               []string
+}
+
+func (f *inputFlags) define(command *cobra.Command) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVar(&f.exclude, "exclude", nil, "leave out the points `FROM,TO` in ppm, such as a solvent's; may be repeated")
+	flags.BoolVar(&f.resample, "resample", false, "put spectra whose axes differ on one axis")
+	flags.BoolVar(&f.correctGain, "correct-gain", false, "divide each spectrum by its receiver gain × scans")
+	flags.StringVar(&f.reader.Select, "select", "", "read the variable, sheet, JCAMP-DX block or path within a zip called `NAME`")
+	flags.BoolVar(&f.reader.Rows, "rows", false, "take each row of a table or matrix as a spectrum")
+	flags.BoolVar(&f.reader.Columns, "columns", false, "take each column as a spectrum")
+	flags.StringVar(&f.decimal, "decimal", "", "read text with the decimal `MARK` . or ,")
+	flags.StringVar(&f.reader.Encoding, "encoding", "", "read text in the encoding `NAME`, such as windows-1251")
+	flags.BoolVar(&f.reader.Raw, "raw", false, "read the FID though there is a spectrum")
+	flags.BoolVar(&f.reader.Mirror, "mirror", false, "turn a FID the other way")
+}
+
+// open returns the spectra, and their axes as they were before --exclude.
+func (f *inputFlags) open(command *cobra.Command, inputs []string) (spectra *bss.Dataset, whole []bss.Axis, err error) {
+	if f.decimal != "" {
+		if f.decimal != "." && f.decimal != "," {
+			return nil, nil, usageError(command, fmt.Errorf("--decimal is %q; give . or ,", f.decimal))
+		}
+		f.reader.Decimal = rune(f.decimal[0])
+	}
+	var steps, exclusions []bss.Step
+	if f.resample {
+		steps = append(steps, bss.Resample())
+	}
+	if f.correctGain {
+		steps = append(steps, bss.CorrectGain())
+	}
+	for _, text := range f.exclude {
+		from, to, ok := parseRange(text)
+		if !ok {
+			return nil, nil, usageError(command, fmt.Errorf("--exclude is %q; give two shifts in ppm, such as 4.6,5.0", text))
+		}
+		exclusions = append(exclusions, bss.Exclude(from, to))
+	}
+	stacked := f.reader.Open(inputs...).Preprocess(steps...)
+	spectra = stacked.Preprocess(exclusions...)
+	return spectra, stacked.Axes(), spectra.Err()
+}
+
+func parseRange(text string) (from, to float64, ok bool) {
+	first, second, _ := strings.Cut(text, ",")
+	from, fromErr := strconv.ParseFloat(strings.TrimSpace(first), 64)
+	to, toErr := strconv.ParseFloat(strings.TrimSpace(second), 64)
+	return from, to, fromErr == nil && toErr == nil
+}

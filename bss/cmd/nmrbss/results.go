@@ -1,0 +1,153 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
+)
+
+// The files that unmix writes.
+const (
+	sourcesFile        = "sources.npy"
+	concentrationsFile = "concentrations.csv"
+	intervalsFile      = "intervals.csv"
+	decaysFile         = "decays.csv"
+	reportFile         = "report.html"
+	summaryFile        = "summary.json"
+)
+
+var resultFiles = []string{sourcesFile, concentrationsFile, intervalsFile, decaysFile, reportFile, summaryFile}
+
+// resultOutputs lists the files of a result, with the summary last.
+func resultOutputs(result *bss.Result, axes []bss.Axis, withReport bool) []output {
+	outputs := []output{{sourcesFile, onAxes(result.Sources(), axes).Save}, {concentrationsFile, result.Concentrations().Save}}
+	if intervals := result.Intervals(); intervals.Err() == nil {
+		outputs = append(outputs, output{intervalsFile, intervals.Save})
+	}
+	if decays := result.Decays(); decays.Err() == nil {
+		outputs = append(outputs, output{decaysFile, decays.Save})
+	}
+	if withReport {
+		outputs = append(outputs, output{reportFile, func(path string) error { return saveReport(result, path) }})
+	}
+	return append(outputs, output{summaryFile, summarise(result, axes, append(namesOf(outputs), summaryFile)).save})
+}
+
+// onAxes puts zeros where points were excluded from the direct axis, since a
+// .npy file has no axis that could show the gap.
+func onAxes(sources *bss.Dataset, axes []bss.Axis) *bss.Dataset {
+	whole, kept := axes[len(axes)-1].Values, sources.Axes()[len(axes)-1].Values
+	if len(kept) == len(whole) {
+		return sources
+	}
+	values := sources.Matrix().RawMatrix().Data
+	filled := make([]float64, 0, len(values)/len(kept)*len(whole))
+	for row := range slices.Chunk(values, len(kept)) {
+		next := 0
+		for _, position := range whole {
+			if next < len(kept) && kept[next] == position {
+				filled, next = append(filled, row[next]), next+1
+			} else {
+				filled = append(filled, 0)
+			}
+		}
+	}
+	return bss.FromMatrix(mat.NewDense(sources.Len(), len(filled)/sources.Len(), filled), axes...)
+}
+
+// earlierResult lists the files in dir that an earlier run wrote.
+func earlierResult(dir string) []string {
+	var earlier summary
+	if content, err := os.ReadFile(filepath.Join(dir, summaryFile)); err != nil || json.Unmarshal(content, &earlier) != nil || earlier.Method == "" {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(resultFiles), func(name string) bool {
+		info, err := os.Lstat(filepath.Join(dir, name))
+		return err != nil || info.IsDir() || !slices.Contains(earlier.Files, name)
+	})
+}
+
+// checkResultFolder runs before the fit. It lets earlier results be replaced,
+// but not the user's own files that happen to have the same names.
+func checkResultFolder(dir string, inputs []bss.Input, withReport bool) error {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return folderError(dir, errors.New("it is a file"))
+	}
+	earlier := earlierResult(dir)
+	for _, name := range resultFiles {
+		path := filepath.Join(dir, name)
+		if err := checkNotInput(path, inputs); err != nil {
+			return err
+		}
+		if _, err := os.Lstat(path); err == nil && !slices.Contains(earlier, name) && (withReport || name != reportFile) {
+			return fmt.Errorf("%s is not part of an earlier result and would be overwritten; move it, or give --out another folder", path)
+		}
+	}
+	return nil
+}
+
+type summary struct {
+	Version    string         `json:"version"`
+	Method     bss.Method     `json:"method"`
+	Sources    int            `json:"sources"`
+	Iterations int            `json:"iterations"`
+	Stop       bss.Stop       `json:"stop"`
+	Notes      []string       `json:"notes"`
+	Warnings   []string       `json:"warnings"`
+	History    []string       `json:"history"`
+	Inputs     []summaryInput `json:"inputs"`
+	Axes       []summaryAxis  `json:"axes"`
+	Files      []string       `json:"files"`
+}
+
+type summaryInput struct {
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+}
+
+type summaryAxis struct {
+	Unit   bss.Unit `json:"unit"`
+	First  float64  `json:"first"`
+	Last   float64  `json:"last"`
+	Points int      `json:"points"`
+}
+
+func summarise(result *bss.Result, axes []bss.Axis, files []string) summary {
+	s := summary{
+		Version:    version(),
+		Method:     result.Method(),
+		Sources:    result.Sources().Len(),
+		Iterations: result.Iterations(),
+		Stop:       result.Stop(),
+		Notes:      append([]string{}, result.Notes()...), // [] rather than null
+		Warnings:   append([]string{}, result.Warnings()...),
+		History:    result.History(),
+		Files:      files,
+	}
+	for _, input := range result.Mixtures().Inputs() {
+		s.Inputs = append(s.Inputs, summaryInput(input))
+	}
+	for _, axis := range axes {
+		points := len(axis.Values)
+		s.Axes = append(s.Axes, summaryAxis{axis.Unit, axis.Values[0], axis.Values[points-1], points})
+	}
+	return s
+}
+
+func (s summary) save(path string) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(s)
+	})
+}
