@@ -9,7 +9,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
 	"github.com/nmrbss/nmrbss/bss/internal/format/jcampwrite"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
-	"github.com/nmrbss/nmrbss/bss/internal/format/number"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Table returns a row for each point: its position, then the real part of each
@@ -21,7 +21,7 @@ func (d *Dataset) Table() *Table {
 	}
 	set, names := d.set, d.Names()
 	var columns []Column
-	for dimension, stride := range number.Strides(set.Shape()) {
+	for dimension, stride := range spectrum.Strides(set.Shape()) {
 		axis := set.Axes[dimension]
 		positions := Column{name: grid.AxisHeading(set.Axes, dimension), kind: Float, floats: make([]float64, set.Points())}
 		for slices.Contains(names, positions.name) {

@@ -5,14 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 )
 
@@ -125,12 +122,12 @@ func (f *Figure) PNG() (image []byte, err error) {
 
 // Save writes the figure in the format of the path's extension: .png, at 300
 // dots per inch, .svg or .pdf. A failure leaves an earlier file as it was.
-func (f *Figure) Save(path string) (err error) {
+func (f *Figure) Save(path string) error {
 	if err := f.Err(); err != nil {
 		return err
 	}
 	var write func(io.Writer) error
-	switch strings.ToLower(filepath.Ext(path)) {
+	switch extension(path) {
 	case ".png":
 		write = func(w io.Writer) error { return f.drawing.WritePNG(w, figure.PrintDPI) }
 	case ".svg":
@@ -140,10 +137,7 @@ func (f *Figure) Save(path string) (err error) {
 	default:
 		return fmt.Errorf("cannot write %s: a figure has no such format; end the name in .png, .svg or .pdf", path)
 	}
-	return atomicfile.Write(path, func(w io.Writer) (err error) {
-		defer guard(&err)
-		return write(w)
-	})
+	return saveWith(path, write)
 }
 
 // String describes the figure, for where it cannot be shown.

@@ -83,6 +83,9 @@ func (r Reader) open(patterns []string) (d *Dataset, err error) {
 	}
 	d.warnings = slices.Concat(d.warnings, repeatedInputs(d.inputs), unequalScales(readings))
 	d.set, err = stack(readings)
+	if differ, ok := errors.AsType[*axesDiffer](err); ok {
+		differ.opened = d
+	}
 	return d, err
 }
 
@@ -172,6 +175,7 @@ func nucleiDiffer(a, b spectrum.Axis) bool {
 // axesDiffer is the error of inputs that cannot be stacked. It keeps them, named
 // and valid, so that they can be put on one axis without being read again.
 type axesDiffer struct {
+	opened   *Dataset // the inputs, history and warnings, with no spectra
 	readings []reading
 	odd      reading // the first that differs from readings[0]
 }

@@ -1,7 +1,10 @@
 package bss
 
 import (
+	"archive/zip"
+	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -104,4 +107,21 @@ func ExampleReader() {
 	spectra := Reader{Columns: true, Decimal: '.'}.Open("testdata/open/mix2.csv")
 	fmt.Println(spectra.History()[0])
 	// Output: Reader{Columns: true, Decimal: '.'}.Open("testdata/open/mix2.csv")
+}
+
+func TestResamplingKeepsWhatOpenKnew(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var packed bytes.Buffer
+	members := zip.NewWriter(&packed)
+	for name, content := range map[string]string{"a.csv": "ppm,a\n4,1\n3,1\n2,1\n1,1\n", "b.csv": "ppm,b\n5,2\n4,2\n3,2\n2,2\n"} {
+		member, _ := members.Create(name)
+		_, _ = member.Write([]byte(content))
+	}
+	if err := errors.Join(members.Close(), os.WriteFile("runs.zip", packed.Bytes(), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	d := Reader{Columns: true}.Open("*.zip").Preprocess(Resample())
+	if d.Len() != 2 || d.History()[0] != `Reader{Columns: true}.Open("*.zip")` || len(d.Inputs()) != 1 || d.Inputs()[0].Path != "runs.zip" {
+		t.Errorf("%v: history %q, inputs %v", d, d.History(), d.Inputs())
+	}
 }

@@ -86,7 +86,7 @@ func (e *axesDiffer) rescue(step Step) *Dataset {
 	if !step.resamples() {
 		return FailedDataset(fmt.Errorf("%w, as the first step", e))
 	}
-	d := e.opened().derive(step.description)
+	d := e.opened.derive(step.description)
 	rescue := Step{description: step.description, apply: func(d *Dataset) error {
 		if step.description == Resample().description {
 			targets, err := sharedAxes(e.readings)
@@ -100,18 +100,6 @@ func (e *axesDiffer) rescue(step Step) *Dataset {
 	if err := rescue.run(d); err != nil {
 		return FailedDataset(fmt.Errorf("%s: %w", step.description, err))
 	}
-	return d
-}
-
-// opened returns all that Open knew of the inputs, short of their spectra.
-func (e *axesDiffer) opened() *Dataset {
-	d := &Dataset{}
-	var paths []string
-	for _, r := range e.readings {
-		paths, d.inputs = append(paths, r.path), append(d.inputs, Input{Path: r.path, SHA256: r.from.SHA256()})
-		d.warnings = append(d.warnings, prefixed(r.path+": ", r.from.Warnings)...)
-	}
-	d.history, d.warnings = []string{callWithNames("Open", paths)}, slices.Concat(d.warnings, repeatedInputs(d.inputs), unequalScales(e.readings))
 	return d
 }
 

@@ -15,6 +15,8 @@ import (
 	"strconv"
 	"syscall"
 	"time"
+
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/library"
 )
 
 // Lab describes a Jupyter in whose notebooks nmrbss imports with no set-up.
@@ -153,7 +155,7 @@ func writeJSON(path string, value any) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(path, content, 0o600)
+	return library.ReplaceFile(path, content, 0o600)
 }
 
 // prepend returns the setting of a list of folders with one more in front.

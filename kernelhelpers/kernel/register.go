@@ -182,6 +182,5 @@ func lasting(program, dir string) (string, error) {
 		return "", err
 	}
 	copied := filepath.Join(dir, filepath.Base(program))
-	_ = os.Remove(copied) // a running program can be removed, but not overwritten
-	return copied, os.WriteFile(copied, content, 0o700)
+	return copied, library.ReplaceFile(copied, content, 0o700)
 }

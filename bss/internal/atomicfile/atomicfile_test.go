@@ -27,3 +27,21 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 		t.Errorf("error %v, %d bytes, %d files", err, len(content), len(entries))
 	}
 }
+
+func TestALinkAndItsPrivateTargetStaySo(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := errors.Join(os.WriteFile("target", nil, 0o600), os.Symlink("target", "link")); err != nil {
+		t.Skip(err)
+	}
+	before, _ := os.Stat("target")
+	write := func(w io.Writer) error { _, err := io.WriteString(w, "new"); return err }
+	if err := atomicfile.Write("link", write); err != nil {
+		t.Fatal(err)
+	}
+	if after, _ := os.Stat("target"); after.Size() != 3 || after.Mode() != before.Mode() {
+		t.Errorf("the target has %d bytes and the mode %v", after.Size(), after.Mode())
+	}
+	if err := atomicfile.Write(".", write); err == nil {
+		t.Error("a folder was written to")
+	}
+}

@@ -5,6 +5,7 @@ package library
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -110,14 +111,15 @@ func (c contents) restore(dir string) error {
 		if present, err := os.ReadFile(target); err == nil && bytes.Equal(present, content) {
 			continue
 		}
-		if err := replaceFile(target, content); err != nil {
+		if err := ReplaceFile(target, content, 0o600); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func replaceFile(target string, content []byte) error {
+// ReplaceFile writes a file whole or not at all, and makes its folder.
+func ReplaceFile(target string, content []byte, mode fs.FileMode) error {
 	if err := os.MkdirAll(filepath.Dir(target), 0o700); err != nil {
 		return err
 	}
@@ -126,11 +128,8 @@ func replaceFile(target string, content []byte) error {
 		return err
 	}
 	defer os.Remove(file.Name()) // fails harmlessly after the rename
-	if _, err := file.Write(content); err != nil {
-		file.Close()
-		return err
-	}
-	if err := file.Close(); err != nil {
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Chmod(mode), file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), target)

@@ -4,7 +4,6 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime/debug"
 
@@ -63,6 +62,6 @@ func InitModule(dir, libraryDir string) error {
 		return err
 	}
 	return errors.Join(
-		os.WriteFile(filepath.Join(dir, "go.mod"), modfile.Format(file.Syntax), 0o600),
-		os.WriteFile(filepath.Join(dir, "go.sum"), goSum, 0o600))
+		ReplaceFile(filepath.Join(dir, "go.mod"), modfile.Format(file.Syntax), 0o600),
+		ReplaceFile(filepath.Join(dir, "go.sum"), goSum, 0o600))
 }

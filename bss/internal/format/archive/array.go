@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 )
 
@@ -60,17 +61,7 @@ func (a *Array) write(archive *zip.Writer) error {
 	if err != nil {
 		return err
 	}
-	stored := a.header()
-	for values := range slices.Chunk(a.Values, chunk) {
-		for _, v := range values {
-			stored = binary.LittleEndian.AppendUint64(stored, math.Float64bits(v))
-		}
-		if _, err := entry.Write(stored); err != nil {
-			return err
-		}
-		stored = stored[:0]
-	}
-	return nil
+	return number.WriteFloats(entry, a.header(), a.Values)
 }
 
 func (a *Array) read(entries *entries) error {

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -96,7 +95,7 @@ func (b *block) latticeAxes(columns [][]float64, first, end int) ([]spectrum.Axi
 	misplaced := func(i int) error {
 		return fmt.Errorf("line %d: the positions do not form a full grid; list every point once, with the last axis changing fastest", b.body[i].Line)
 	}
-	for d, stride := range number.Strides(shape) {
+	for d, stride := range spectrum.Strides(shape) {
 		for i, position := range columns[first+d] {
 			if position != axes[d].Values[i/stride%shape[d]] {
 				return nil, misplaced(i)

@@ -106,6 +106,6 @@ func (b *block) placeFID(s *source.Source, axis *spectrum.Axis, acquisition bruk
 	case isReferenced && point == 1 && !math.IsInf(width, 0):
 		axis.Carrier = ppm - width/2
 	default:
-		s.Warn("It does not give the carrier's shift, so the middle of the spectrum will be at 0 ppm. Reference it to a known peak.")
+		s.WarnOfNoCarrier()
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // element is a type and its bytes. Arrays and compressed elements hold further elements.
@@ -184,7 +185,7 @@ func (p *parser) addFields(data []byte, name string, isObject bool, depth int) e
 // decode returns the values in row-major order. MATLAB stores them by columns.
 func (p *parser) decode(v variable) (re, im []float64, err error) {
 	var loops []number.Loop
-	for i, stride := range number.Strides(v.shape) {
+	for i, stride := range spectrum.Strides(v.shape) {
 		loops = append(loops, number.Loop{Count: v.shape[i], Stride: stride})
 	}
 	var parts [2][]float64

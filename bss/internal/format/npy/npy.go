@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -164,7 +163,7 @@ func (h header) readArray(r io.Reader, count int) (re, im []float64, err error) 
 		im = make([]float64, count)
 	}
 	var loops []number.Loop
-	for i, stride := range number.Strides(h.shape) {
+	for i, stride := range spectrum.Strides(h.shape) {
 		loops = append(loops, number.Loop{Count: h.shape[i], Stride: stride})
 	}
 	if !h.fortran {
@@ -193,15 +192,5 @@ func Write(w io.Writer, set *spectrum.Set) error {
 	dictionary := "{'descr': '<f8', 'fortran_order': False, 'shape': (" + shape + "), }"
 	dictionary += strings.Repeat(" ", alignment-1-(prelude+len(dictionary))%alignment) + "\n"
 	buffer := binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(dictionary)))
-	buffer = append(buffer, dictionary...)
-	for values := range slices.Chunk(set.Real, 1<<15) {
-		for _, v := range values {
-			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
-		}
-		if _, err := w.Write(buffer); err != nil {
-			return err
-		}
-		buffer = buffer[:0]
-	}
-	return nil
+	return number.WriteFloats(w, append(buffer, dictionary...), set.Real)
 }

@@ -135,16 +135,6 @@ func (w *Walk) Next() int {
 	return position
 }
 
-// Strides returns the distance between neighbours along each dimension of a row-major array.
-func Strides(shape []int) []int {
-	strides, stride := make([]int, len(shape)), 1
-	for i, length := range slices.Backward(shape) {
-		strides[i] = stride
-		stride *= length
-	}
-	return strides
-}
-
 // Read fills values with the next numbers.
 func (t Type) Read(r io.Reader, values []float64) error {
 	return t.Stream(r, len(values), func(chunk []float64) { values = values[copy(values, chunk):] })
@@ -167,4 +157,19 @@ func (t Type) Scatter(r io.Reader, walk *Walk, values []float64) error {
 			values[walk.Next()] = v
 		}
 	})
+}
+
+// WriteFloats writes a header, and then the values as little-endian float64.
+func WriteFloats(w io.Writer, header []byte, values []float64) error {
+	buffer := header
+	for chunk := range slices.Chunk(values, 1<<15) {
+		for _, v := range chunk {
+			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
+		}
+		if _, err := w.Write(buffer); err != nil {
+			return err
+		}
+		buffer = buffer[:0]
+	}
+	return nil
 }

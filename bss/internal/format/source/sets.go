@@ -41,3 +41,8 @@ func Conjugate(fids *spectrum.Set) {
 		fids.Imag[i] = -v
 	}
 }
+
+// WarnOfNoCarrier says that a FID's shifts are counted from its carrier.
+func (s *Source) WarnOfNoCarrier() {
+	s.Warn("It does not give the carrier's shift, so the middle of the spectrum will be at 0 ppm. Reference it to a known peak.")
+}

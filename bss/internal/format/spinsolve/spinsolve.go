@@ -77,6 +77,8 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		axis = source.TimeAxis(axis.Len(), 1/width)
 		if p.Has("lowestFrequency") && mhz > 0 {
 			axis.Carrier = (p.Float("lowestFrequency") + width/2) / mhz
+		} else if mhz > 0 {
+			s.WarnOfNoCarrier()
 		}
 		source.Conjugate(set)
 	}

@@ -2,6 +2,7 @@ package spinsolve
 
 import (
 	"encoding/binary"
+	"strings"
 	"testing"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/formattest"
@@ -30,6 +31,17 @@ func TestExperiment(t *testing.T) {
 		t.Errorf("got %+v, %+v", axis, set.Records)
 	}
 	experiment().WantRefusedWhenCut(t, "e/data.1d", Read)
+}
+
+func TestAFIDWithNoCarrierSaysSo(t *testing.T) {
+	files := experiment()
+	if _, warnings, err := files.Read("e/data.1d", Read); err != nil || warnings != "" {
+		t.Errorf("got %q, %v", warnings, err)
+	}
+	files["e/acqu.par"] = "b1Freq = 50d\nbandwidth = 1"
+	if _, warnings, err := files.Read("e/data.1d", Read); err != nil || !strings.Contains(warnings, "carrier") {
+		t.Errorf("got %q, %v", warnings, err)
+	}
 }
 
 func FuzzRead(f *testing.F) {
