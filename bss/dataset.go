@@ -198,8 +198,8 @@ func (d *Dataset) String() string {
 		words, settings := wordsFor(variable), settingsOf(d.set)
 		lines = append(lines, strings.TrimSpace(fmt.Sprintf("A series in %s, from %.4g to %.4g %s", words.heading, slices.Min(settings), slices.Max(settings), words.unit))+".")
 	}
-	if d.set.Records[0].Class != "" {
-		lines = append(lines, describeClasses(classesOf(d.set)))
+	if classes := classesOf(d.set); slices.Max(classes) != "" {
+		lines = append(lines, describeClasses(classes))
 	}
 	return strings.Join(append(lines, prefixed("warning: ", d.warnings)...), "\n")
 }
@@ -217,7 +217,7 @@ func describeClasses(classes []string) string {
 			parts = append(parts, fmt.Sprintf("and %d more", len(members)-most))
 			break
 		}
-		parts = append(parts, fmt.Sprintf("%s (%d)", class, members[class]))
+		parts = append(parts, fmt.Sprintf("%s (%d)", cmp.Or(class, "none"), members[class]))
 	}
 	return "Classes: " + strings.Join(parts, ", ") + "."
 }

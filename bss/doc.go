@@ -4,6 +4,12 @@
 //	result := bss.Open("runs/*/pdata/1").Preprocess(bss.Exclude(7.2, 7.3)).Unmix()
 //	score := result.Evaluate(truth)
 //
+// Spectra come from [Open] or [FromMatrix] as a [Dataset]. [Dataset.Preprocess]
+// takes each [Step] in turn, and [Dataset.Unmix] takes a [Method] and any other
+// [Option]. Its [Result] is scored against a [Truth] by [Result.Evaluate].
+// Numbers leave as a [Table] and pictures as a [Figure]; package kernelhelpers
+// shows all of these in a notebook, and package data simulates mixtures to try.
+//
 // These hold throughout:
 //
 //   - Values never change. Each step returns a new one that shares what it does

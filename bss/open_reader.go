@@ -37,7 +37,7 @@ type Reader struct {
 	Encoding string
 }
 
-// Open is [Open] with the reader's settings.
+// Open reads spectra as the function [Open] does, with the reader's settings.
 func (r Reader) Open(paths ...string) *Dataset {
 	d, err := r.open(paths)
 	if err != nil {
@@ -46,7 +46,7 @@ func (r Reader) Open(paths ...string) *Dataset {
 	return d
 }
 
-// OpenTable is [OpenTable] with the reader's settings.
+// OpenTable reads a table as the function [OpenTable] does, with the reader's settings.
 func (r Reader) OpenTable(path string) *Table {
 	table, err := r.openTable(path)
 	if err != nil {

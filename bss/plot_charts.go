@@ -14,8 +14,8 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// PlotConcentrations draws the concentrations, with any [Result.Intervals] as
-// error bars: as bars for a few mixtures, and as profiles for many or for a series.
+// PlotConcentrations draws the concentrations: as bars for a few mixtures, and as
+// profiles for many or for a series. Error bars show any [Result.Intervals].
 func (r *Result) PlotConcentrations() *Figure {
 	if err := r.Err(); err != nil {
 		return failedFigure(err)

@@ -18,7 +18,8 @@ type Step struct {
 // String returns the step as it appears in a history.
 func (s Step) String() string { return s.description }
 
-// Preprocess applies the steps in order.
+// Preprocess returns the dataset after the steps, applied in order. Each adds a
+// line to [Dataset.History], with what it chose.
 func (d *Dataset) Preprocess(steps ...Step) *Dataset {
 	if differ, ok := errors.AsType[*axesDiffer](d.Err()); ok && slices.ContainsFunc(steps, Step.resamples) {
 		d, steps = differ.rescue(steps[0]), steps[1:]

@@ -28,17 +28,17 @@ type Column struct {
 	ints   []int
 }
 
-// TextColumn returns a column that holds a copy of the values.
+// TextColumn returns a column of text. It copies the values.
 func TextColumn(name string, values ...string) Column {
 	return Column{name: name, kind: Text, texts: slices.Clone(values)}
 }
 
-// FloatColumn returns a column that holds a copy of the values.
+// FloatColumn returns a column of numbers. It copies the values.
 func FloatColumn(name string, values ...float64) Column {
 	return Column{name: name, kind: Float, floats: slices.Clone(values)}
 }
 
-// IntColumn returns a column that holds a copy of the values.
+// IntColumn returns a column of whole numbers. It copies the values.
 func IntColumn(name string, values ...int) Column {
 	return Column{name: name, kind: Int, ints: slices.Clone(values)}
 }

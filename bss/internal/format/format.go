@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/archive"
@@ -118,7 +119,12 @@ func worksheetSpectra(s *source.Source) (*spectrum.Set, error) {
 		return nil, err
 	}
 	cells.InRows, cells.InColumns = s.Rows, s.Columns
-	return cells.Spectra(s.Warn)
+	sheets := slices.Clone(s.Warnings)
+	set, err := cells.Spectra(s.Warn)
+	if err != nil && len(sheets) > 0 { // the spectra may be on another sheet
+		err = fmt.Errorf("%w. %s", err, sheets[len(sheets)-1])
+	}
+	return set, err
 }
 
 // Table reads the columns of a table.

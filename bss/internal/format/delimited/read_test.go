@@ -105,6 +105,8 @@ func TestLayouts(t *testing.T) {
 		{"Hz,a\n900,1\n800,5", `["a"] [900 800] Hz [1 5]`, ""},
 		{"x,a\n9000,1\n8000,5", `["a"] [9000 8000] ppm [1 5]`, "no unit"},
 		{"ppm,a\n0,1\n0,2\n1,3\n1,4\n1,5", `["a"] [0 0.25 0.5 0.75 1] ppm [1 2 3 4 5]`, "too few decimals"},
+		{"n/a,7\n2.5,1\n1.5,9", `["7"] [2.5 1.5] ppm [1 9]`, "taken for the headings"},
+		{"Samplecode,\"B2_50 \",\" B1_50\"\na,1,2", `["a"] [2.5 1.5] ppm [1 2]`, ""},
 		{"ppm,a,Total\n2,1,1\n1,5,5", `["a" "Total"] [2 1] ppm [1 5 1 5]`, "sums up"},
 		{"ppm,\xd6l\n2,1\n1,5", `["Öl"] [2 1] ppm [1 5]`, "Windows-1252"},
 	} {

@@ -10,7 +10,7 @@ import (
 )
 
 // bucketName matches NMRProcFlow's B5_9799 for 5.9799 ppm. R turns the minus of B-0_02 into a dot.
-var bucketName = regexp.MustCompile(`^[Bb]([-.]?)(\d+)[_. ](\d\d+)$`)
+var bucketName = regexp.MustCompile(`^ *[Bb]([-.]?)(\d+)[_. ](\d\d+) *$`)
 
 func (g *Grid) bucketPosition(name string) string {
 	match := bucketName.FindStringSubmatch(name)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -104,6 +105,9 @@ func (b *block) finiteAt(row Row, column int) (float64, error) {
 func (b *block) columnSpectra(warn Warn) (*spectrum.Set, error) {
 	points := len(b.body)
 	b.dropRemarks(warn)
+	if b.headerLooksLikePoint() {
+		warn("Line %d was taken for the headings. If it is a point, correct its position, %.40q.", b.header.Line, b.heading(0))
+	}
 	values, err := b.values(b.body, 0, 1, points)
 	if err != nil {
 		return nil, err
@@ -125,6 +129,16 @@ func (b *block) columnSpectra(warn Warn) (*spectrum.Set, error) {
 		set.Records = append(set.Records, spectrum.Record{Name: b.heading(j)})
 	}
 	return set, nil
+}
+
+// headerLooksLikePoint reports whether the headings may be a first point whose position is damaged.
+func (b *block) headerLooksLikePoint() bool {
+	corner := b.heading(0)
+	if b.header.Cells == nil || b.width < 2 || unitOf(corner) != "" {
+		return false
+	}
+	values, numeric := b.numbers(b.header.Cells[1:])
+	return numeric && (!allWhole(values) || strings.ContainsFunc(corner, unicode.IsDigit) || strings.ContainsAny(corner, "/#"))
 }
 
 // holdsRemarks reports whether a column has no number in it at all.

@@ -1,4 +1,4 @@
-// Package number decodes the arrays of binary formats.
+// Package number decodes and encodes the arrays of binary formats.
 package number
 
 import (
