@@ -139,6 +139,11 @@ func (r *Result) designWarnings() (warnings []string) {
 			"and a further compound could go unseen. Use at least %d.", mixtures, sources, sources+1))
 	}
 	unit := mat.DenseCopyOf(r.amounts)
+	for n := range mixtures { // so that the strongest mixture does not decide alone
+		if size := floats.Norm(unit.RawRowView(n), 2); size > 0 {
+			floats.Scale(1/max(size, 0.01), unit.RawRowView(n))
+		}
+	}
 	separate.UnitColumns(unit)
 	closest, pair := proportional, [2]int{}
 	for k := range sources {

@@ -12,6 +12,9 @@ import (
 
 // choose finds A by the route that the evidence supports.
 func (j *job) choose() error {
+	if j.survey.MostlySolitary() && !regions.PeaksRecur(j.survey) {
+		j.survey.TrustSolitary()
+	}
 	if distortion := j.survey.Distortion(); distortion >= steady {
 		return j.chooseForDistorted(distortion)
 	}
@@ -50,8 +53,16 @@ func (j *job) bySparse() error {
 		if rank < strict.Confirmed() {
 			break
 		}
-		if j.estimate, err = sparse.Profiles(j.ctx, j.survey, 0, allowed); err != nil || j.plausible(j.estimate) {
+		lenient, err := sparse.Profiles(j.ctx, j.survey, 0, allowed)
+		if err != nil {
 			return err
+		}
+		// Only a source that has no peak of its own may go.
+		if lenient.WithPeaks() < strict.WithPeaks() {
+			break
+		}
+		if j.estimate = lenient; j.plausible(lenient) {
+			break
 		}
 	}
 	return nil
@@ -59,13 +70,13 @@ func (j *job) bySparse() error {
 
 // plausible reports whether every source could be a compound.
 func (j *job) plausible(e *profile.Estimate) bool {
-	withoutPeak := slices.ContainsFunc(e.PurePlaces, func(places int) bool { return places == 0 })
-	return !withoutPeak && !j.needsNegativePeaks(e) && (!hasNegativeAmounts(e) || j.survey.NegativeShare() > signedShare)
+	return e.WithPeaks() == e.Sources() && !j.needsNegativePeaks(e) && (!hasNegativeAmounts(e) || j.survey.NegativeShare() > signedShare)
 }
 
 // needsNegativePeaks reports whether the sources have negative peaks although the mixtures have none.
 func (j *job) needsNegativePeaks(e *profile.Estimate) bool {
-	shares := negativeShares(j.survey, e.A)
+	// Traces of the strong sources must not condemn a weak one.
+	shares := negativeShares(j.survey, e.A, max(j.survey.Noise, j.survey.Tallest/4000))
 	return shares != nil && slices.Max(shares) > 0.005+1000*j.survey.NegativeShare()
 }
 
@@ -80,7 +91,7 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 		return false, nil
 	}
 	err = j.byRegions(regions.Farthest, 0)
-	if err == nil && j.regions.Moves() && j.wellCut() {
+	if err == nil && (j.regions.Moves() || j.survey.Inexact > 0) && j.wellCut() {
 		found, given := j.estimate.Sources(), j.problem.Sources
 		if found >= sharp.Confirmed() && (found == given || (given == 0 && found < sharp.Sources())) {
 			j.note("Most peaks keep their place, but some move or change shape, so regions was used.")

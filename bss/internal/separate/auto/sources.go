@@ -14,8 +14,9 @@ import (
 const signedShare = 0.002
 
 // negativeShares returns the share of each source's energy that least squares
-// puts below zero, or nil if that has no one answer.
-func negativeShares(s *survey.Survey, a *mat.Dense) []float64 {
+// puts below zero, beyond an error of that size in the mixtures. It returns nil
+// if least squares has no one answer.
+func negativeShares(s *survey.Survey, a *mat.Dense, sigma float64) []float64 {
 	if mixtures, sources := a.Dims(); sources > mixtures || !independent(a) {
 		return nil
 	}
@@ -24,7 +25,7 @@ func negativeShares(s *survey.Survey, a *mat.Dense) []float64 {
 	sources.Mul(inverse, s.Sample())
 	shares := make([]float64, sources.RawMatrix().Rows)
 	for k := range shares {
-		shares[k] = survey.NegativeShare(sources.RawRowView(k), s.Noise*floats.Norm(inverse.RawRowView(k), 2))
+		shares[k] = survey.NegativeShare(sources.RawRowView(k), sigma*floats.Norm(inverse.RawRowView(k), 2))
 	}
 	return shares
 }
@@ -41,7 +42,7 @@ func (j *job) settleSigns() (signed bool) {
 		separate.ClipNegatives(j.A)
 		return false
 	}
-	shares := negativeShares(j.survey, j.A)
+	shares := negativeShares(j.survey, j.A, j.survey.Noise)
 	signed = shares == nil
 	for k, share := range shares {
 		column := mat.Col(nil, k, j.A)

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,9 +51,14 @@ func newEstimate(m *model, s Search, span Span) *Estimate {
 // Sources returns the number of sources.
 func (e *Estimate) Sources() int { return e.A.RawMatrix().Cols }
 
+// WithPeaks returns how many sources have a peak of their own.
+func (e *Estimate) WithPeaks() int { return e.seenIn(1) }
+
 // Confirmed returns how many sources have peaks of their own in two places or more.
-func (e *Estimate) Confirmed() int {
-	return len(slices.DeleteFunc(slices.Clone(e.PurePlaces), func(places int) bool { return places < 2 }))
+func (e *Estimate) Confirmed() int { return e.seenIn(2) }
+
+func (e *Estimate) seenIn(least int) int {
+	return len(slices.DeleteFunc(slices.Clone(e.PurePlaces), func(places int) bool { return places < least }))
 }
 
 // Crowded reports whether two unconfirmed sources are strongest in the same place.
@@ -70,12 +76,40 @@ func (e *Estimate) Crowded() bool {
 // Amounts returns how much of each source each feature holds, sources ×
 // features, for an a whose columns are those of A or their negatives.
 func (e *Estimate) Amounts(a *mat.Dense) *mat.Dense {
-	amounts := mat.DenseCopyOf(e.model.amounts.T())
+	amounts := separate.ScaleColumns(mat.DenseCopyOf(e.model.amounts.T()), e.uncertainties)
+	e.dropOutsized(amounts)
 	for k := range e.Sources() {
-		floats.Mul(amounts.RawRowView(k), e.uncertainties)
 		if mat.Dot(a.ColView(k), e.model.a.ColView(k)) < 0 {
 			floats.Scale(-1, amounts.RawRowView(k))
 		}
 	}
 	return amounts
+}
+
+// dropOutsized takes a minor source out of the features where it would be far
+// larger than in any of its own. There it has fitted the errors of the major ones.
+func (e *Estimate) dropOutsized(amounts *mat.Dense) {
+	const outsized, minority = 25, 0.3
+	sources, features := amounts.Dims()
+	largest := make([]float64, sources)
+	for j := range features {
+		for k, column := 0, mat.Col(nil, j, amounts); k < sources; k++ {
+			if size := math.Abs(column[k]); size > (1-minority)*floats.Norm(column, 1) {
+				largest[k] = max(largest[k], size)
+			}
+		}
+	}
+	for j := range features {
+		column := mat.Col(nil, j, amounts)
+		total := floats.Norm(column, 1)
+		for k, amount := range column {
+			if size := math.Abs(amount); largest[k] > 0 && size > outsized*largest[k] && size < minority*total {
+				column[k] = 0
+			}
+		}
+		if kept := floats.Norm(column, 1); kept > 0 {
+			floats.Scale(total/kept, column)
+			amounts.SetCol(j, column)
+		}
+	}
 }

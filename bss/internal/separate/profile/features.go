@@ -31,6 +31,12 @@ type Features struct {
 	Noise  []float64  // of each feature, alike in every mixture
 	Places []Place
 
+	// Independent is the part of Noise that can pass for a dimension. Nil means all.
+	Independent []float64
+
+	// Lone marks the features that are one narrow line, and so seldom an overlap. It may be nil.
+	Lone []bool
+
 	// Scatter is the relative error of every value, on top of its noise: how
 	// far the spectra depart from the linear model.
 	Scatter float64
@@ -58,21 +64,6 @@ func (f Features) standardized() *mat.Dense {
 		factors[j] = 1 / uncertainty
 	}
 	return separate.ScaleColumns(f.Y, factors)
-}
-
-// Where returns the features that keep accepts.
-func (f Features) Where(keep func(j int) bool) Features {
-	var indices []int
-	kept := Features{Scatter: f.Scatter}
-	for j := range f.Len() {
-		if keep(j) {
-			indices, kept.Noise, kept.Places = append(indices, j), append(kept.Noise, f.Noise[j]), append(kept.Places, f.Places[j])
-		}
-	}
-	if len(indices) > 0 {
-		kept.Y = separate.PickColumns(f.Y, indices)
-	}
-	return kept
 }
 
 // tiles numbers the tile of each feature, and returns how many there are.

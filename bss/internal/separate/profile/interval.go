@@ -77,6 +77,11 @@ func (m *model) errors(f Features) (margins *mat.Dense, crossTalk float64) {
 		return s.entries, 1
 	}
 	s.addModel(c)
+	if m.single {
+		// A peak that passes for pure may still hold a trace of its neighbours.
+		const trace = 0.001
+		s.entries.Apply(func(_, _ int, variance float64) float64 { return variance + trace*trace }, s.entries)
+	}
 	tiles, count := f.tiles()
 	for tile := range count {
 		s.add(c.step(m.gradient(func(j int) bool { return tiles[j] == tile })))

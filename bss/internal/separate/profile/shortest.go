@@ -21,6 +21,15 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 	span, z := f.Span(), mat.DenseCopyOf(f.standardized().T())
 	// A source must save this much χ² to be worth its concentrations.
 	price := 15 + 2.5*float64(f.Mixtures())
+	length := func(m *model) float64 {
+		total := m.cost
+		for j, lone := range f.Lone {
+			if present := f.Mixtures() - m.freedoms[j]; lone && present > 2 {
+				total += price * float64(min(present-1, 3)) / 2
+			}
+		}
+		return total
+	}
 	best := newEstimate(polish(z, first.A, rule{positive: s.Positive}, 0.01), s, span)
 	ambiguous := false
 	for _, step := range []int{0, 1, -1} {
@@ -36,7 +45,7 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 				return nil, err
 			}
 			other := newEstimate(m, s, span)
-			saving := (best.model.cost-m.cost)/price - float64(step)
+			saving := (length(best.model)-length(m))/price - float64(step)
 			if step > 0 && other.Confirmed() <= best.Confirmed() {
 				// Any one region can be made a source of its own, so that takes more evidence.
 				ambiguous = ambiguous || (saving > 0 && saving < 1.3)

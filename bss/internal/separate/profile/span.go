@@ -29,6 +29,9 @@ func (s Span) Basis(n int) *mat.Dense {
 // Span counts dimensions until what is left is noise, both over all features
 // and in each one. The second test finds a minor compound with a few peaks.
 func (f Features) Span() Span {
+	if f.Independent != nil {
+		f.Noise = f.Independent
+	}
 	z := f.standardized()
 	mixtures, features := z.Dims()
 	singular, axes := separate.Subspace(z)

@@ -38,6 +38,12 @@ func (s *shapeFit) assemble() *Shapes {
 			p.paste(shapes.Residual.RawRowView(n), values, -1)
 		}
 	}
+	slide(shapes.Residual, s.survey.Line(), s.offsets, 1)
+	for n, offset := range s.offsets {
+		for _, m := range shapes.Multiplets {
+			m.Shifts.RawRowView(n)[len(none)-1] += float64(offset)
+		}
+	}
 	slices.SortStableFunc(shapes.Multiplets, func(a, b Multiplet) int {
 		return cmp.Or(cmp.Compare(a.Source, b.Source), slices.Compare(a.Centre, b.Centre))
 	})

@@ -15,6 +15,10 @@ type region struct {
 	points []int // in order
 	top    int
 	leak   float64 // the area expected to cross its border in one mixture
+
+	sums    []float64 // by mixture
+	noise   float64   // of each
+	heights float64   // the sum over the mixtures of its tallest point
 }
 
 // cut divides the smoothed mixtures at their valleys, then joins the parts

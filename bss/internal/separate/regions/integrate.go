@@ -25,6 +25,7 @@ const tailSpread = 0.12
 // Map is the mixtures cut into regions that no peak leaves.
 type Map struct {
 	survey    *survey.Survey
+	offsets   []int // taken out of each mixture; nil if none
 	stretches []stretch
 	peaks     *mat.Dense // the mixtures above the local baseline
 
@@ -36,7 +37,17 @@ type Map struct {
 
 // NewMap measures how far peaks move, and cuts at the valleys wider than that.
 func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
-	m := &Map{survey: s}
+	m := &Map{offsets: commonOffsets(s)}
+	if m.offsets != nil {
+		// What all of a mixture's peaks share needs no room in the regions.
+		x := mat.DenseCopyOf(s.X)
+		slide(x, s.Line(), m.offsets, -1)
+		var err error
+		if s, err = survey.New(ctx, separate.Problem{X: x, Shape: s.Shape, Noise: s.Noise}); err != nil {
+			return nil, err
+		}
+	}
+	m.survey = s
 	m.Movement = measureMovement(s, reach)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -56,27 +67,70 @@ func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
 // noise. anchors gives, for each point, the variance that its baseline adds.
 func (m *Map) integrate(anchors []float64) {
 	s := m.survey
-	var values []float64
+	for i := range m.regions {
+		m.measure(&m.regions[i], anchors)
+	}
 	m.regions = slices.DeleteFunc(m.regions, func(r region) bool {
-		sums := make([]float64, s.Mixtures())
-		for n := range sums {
-			row := m.peaks.RawRowView(n)
-			for _, point := range r.points {
-				sums[n] += row[point]
+		return floats.Norm(r.sums, 2) < separate.NoiseLength(s.Mixtures(), r.noise)
+	})
+	m.joinMultiplets(anchors)
+	if len(m.regions) == 0 {
+		return
+	}
+	f := profile.Features{Y: mat.NewDense(s.Mixtures(), len(m.regions), nil)}
+	for j, r := range m.regions {
+		f.Y.SetCol(j, r.sums)
+		// A Lorentzian's area is π/2 times its height times its width.
+		f.Lone = append(f.Lone, len(s.Shape) == 1 && floats.Norm(r.sums, 1) < 2*s.Width()*r.heights)
+		f.Noise, f.Places = append(f.Noise, r.noise), append(f.Places, s.Place(r.top))
+	}
+	m.Integrals = f
+}
+
+func (m *Map) measure(r *region, anchors []float64) {
+	s := m.survey
+	r.sums, r.heights = make([]float64, s.Mixtures()), 0
+	for n := range r.sums {
+		row, height := m.peaks.RawRowView(n), 0.0
+		for _, point := range r.points {
+			r.sums[n], height = r.sums[n]+row[point], max(height, math.Abs(row[point]))
+		}
+		r.heights += height
+	}
+	r.noise = floats.Norm([]float64{s.SumNoise() * math.Sqrt(r.variance(anchors, s.Line())), r.leak, tailSpread * m.pedestal(*r)}, 2)
+}
+
+// joinMultiplets joins neighbours that have the same profile. They are lines of
+// one multiplet and share its error, so they must not count as separate evidence.
+func (m *Map) joinMultiplets(anchors []float64) {
+	var joined []region
+	var last []profile.Place // of the latest piece of each
+	for _, r := range m.regions {
+		place, partner := m.survey.Place(r.top), -1
+		for i := len(joined) - 1; i >= max(len(joined)-4, 0) && partner < 0; i-- {
+			if last[i].Near(place) && joined[i].sameProfile(r) {
+				partner = i
 			}
 		}
-		noise := floats.Norm([]float64{s.SumNoise() * math.Sqrt(r.variance(anchors, s.Line())), r.leak, tailSpread * m.pedestal(r)}, 2)
-		if floats.Norm(sums, 2) < separate.NoiseLength(s.Mixtures(), noise) {
-			return true
+		if partner < 0 {
+			joined, last = append(joined, r), append(last, place)
+			continue
 		}
-		values = append(values, sums...)
-		m.Integrals.Noise = append(m.Integrals.Noise, noise)
-		m.Integrals.Places = append(m.Integrals.Places, s.Place(r.top))
-		return false
-	})
-	if len(m.regions) > 0 {
-		m.Integrals.Y = mat.DenseCopyOf(mat.NewDense(len(m.regions), s.Mixtures(), values).T())
+		both := &joined[partner]
+		both.points, last[partner] = slices.Concat(both.points, r.points), place
+		slices.Sort(both.points)
+		both.leak = max(both.leak, r.leak)
+		m.measure(both, anchors)
 	}
+	m.regions = joined
+}
+
+func (r region) sameProfile(other region) bool {
+	const loosest = 0.03
+	size, otherSize := floats.Norm(r.sums, 2), floats.Norm(other.sums, 2)
+	cosine := floats.Dot(r.sums, other.sums) / (size * otherSize)
+	limit := min(math.Hypot(r.noise/size, other.noise/otherSize)*(math.Sqrt(float64(len(r.sums)))+1), loosest)
+	return cosine > 0 && 1-cosine*cosine <= limit*limit
 }
 
 // pedestal returns the area under a region that belongs to tails, its own or its

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
@@ -19,25 +20,91 @@ type Reach float64
 // Typical suits peaks that all move, and Farthest a few that move among still ones.
 const Typical, Farthest Reach = 0.5, 1
 
-// measureMovement returns how far peaks typically lie from their mean place,
-// in points along each axis. It slides the neighbourhood of the tallest peaks
-// over each mixture to where it matches best.
+// lags holds, for each landmark, where each mixture has it: in points along one
+// axis, or NaN if it is not found.
+type lags [][]float64
+
+// measureLags slides the neighbourhood of each landmark over each mixture to where it matches best.
+func measureLags(s *survey.Survey, landmarks []landmark, dimension int, weakestMatch float64) lags {
+	all := make(lags, len(landmarks))
+	parallel.For(len(landmarks), func(i int) { all[i] = landmarks[i].lags(s, dimension, weakestMatch) })
+	return all
+}
+
+func found(lags []float64) []float64 { return slices.DeleteFunc(slices.Clone(lags), math.IsNaN) }
+
+// measureMovement returns how far peaks lie from their mean place, in points along each axis.
 func measureMovement(s *survey.Survey, reach Reach) []float64 {
-	movement := make([]float64, len(s.Shape))
-	landmarks := findLandmarks(s)
-	for d, stride := range spectrum.Strides(s.Shape) {
-		spreads := make([]float64, len(landmarks))
-		parallel.For(len(landmarks), func(i int) { spreads[i] = landmarks[i].spread(s, d, stride) })
-		if spreads = slices.DeleteFunc(spreads, math.IsNaN); len(spreads) > 0 {
+	movement, landmarks := make([]float64, len(s.Shape)), findLandmarks(s)
+	for d := range movement {
+		var spreads []float64
+		for _, ofLandmark := range measureLags(s, landmarks, d, fairMatch) {
+			switch lags := found(ofLandmark); {
+			case len(lags) >= 6: // enough to resist false matches
+				spreads = append(spreads, (survey.Quantile(lags, 0.8)-survey.Quantile(lags, 0.2))/1.68)
+			case len(lags) >= 2:
+				spreads = append(spreads, stat.StdDev(lags, nil))
+			}
+		}
+		if len(spreads) > 0 {
 			movement[d] = survey.Quantile(spreads, float64(reach))
 		}
 	}
 	return movement
 }
 
+// The correlations at which two stretches count as the same peak.
+const fairMatch, closeMatch = 0.6, 0.9
+
+// PeaksRecur reports whether most of the tallest peaks appear in another mixture, if elsewhere.
+func PeaksRecur(s *survey.Survey) bool {
+	all := measureLags(s, findLandmarks(s), len(s.Shape)-1, closeMatch)
+	return 2*len(slices.DeleteFunc(slices.Clone(all), func(lags []float64) bool { return len(found(lags)) < 2 })) > len(all)
+}
+
+// commonOffsets returns, in whole points along the direct axis, how far all of
+// each mixture's peaks lie to one side, as when it was referenced differently.
+func commonOffsets(s *survey.Survey) []int {
+	byMixture := make([][]float64, s.Mixtures())
+	for _, lags := range measureLags(s, findLandmarks(s), len(s.Shape)-1, fairMatch) {
+		if seen := found(lags); 2*len(seen) > len(lags) {
+			middle := survey.Quantile(seen, 0.5)
+			for n, lag := range lags {
+				byMixture[n] = append(byMixture[n], lag-middle)
+			}
+		}
+	}
+	offsets := make([]float64, s.Mixtures())
+	for n, lags := range byMixture {
+		if lags = found(lags); len(lags) >= 4 {
+			offsets[n] = survey.Quantile(lags, 0.5)
+		}
+	}
+	whole, mean := make([]int, len(offsets)), stat.Mean(offsets, nil)
+	if stat.PopStdDev(offsets, nil) < s.Width()/2 {
+		return nil
+	}
+	for n, offset := range offsets {
+		whole[n] = int(math.Round(offset - mean))
+	}
+	return whole
+}
+
+// slide moves each line of each mixture by sign × its offset, in place. The end values fill the gap.
+func slide(x *mat.Dense, line int, offsets []int, sign int) {
+	for n, offset := range offsets {
+		for values := range slices.Chunk(x.RawRowView(n), line) {
+			old := slices.Clone(values)
+			for j := range values {
+				values[j] = old[min(max(j-sign*offset, 0), line-1)]
+			}
+		}
+	}
+}
+
 // Moves reports whether the peaks move by a noticeable part of their width.
 func (m *Map) Moves() bool {
-	return slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths)) > 0.05
+	return m.offsets != nil || slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths)) > 0.05
 }
 
 // landmark is the tallest point of one part of the spectra.
@@ -78,9 +145,9 @@ func (l landmark) isTop(s *survey.Survey) bool {
 	return floats.Norm(around, math.Inf(1)) == l.height
 }
 
-// spread returns the standard deviation of the landmark's place along one
-// axis, or NaN if no other mixture shows it.
-func (l landmark) spread(s *survey.Survey, dimension, stride int) float64 {
+// lags returns the landmark's place in each mixture along one axis.
+func (l landmark) lags(s *survey.Survey, dimension int, weakestMatch float64) []float64 {
+	stride := spectrum.Strides(s.Shape)[dimension]
 	width, length := s.Widths[dimension], s.Shape[dimension]
 	half, reach := int(16*width), int(min(80*width, float64(length)/24))
 	if len(s.Shape) > 1 {
@@ -99,25 +166,19 @@ func (l landmark) spread(s *survey.Survey, dimension, stride int) float64 {
 		return slopes
 	}
 	pattern := trace(l.mixture, half)
-	var lags []float64
-	for n := range s.Mixtures() {
-		if lag, found := bestLag(pattern, trace(n, half+reach), s.Noise); found {
-			lags = append(lags, lag*float64(step))
+	lags := slices.Repeat([]float64{math.NaN()}, s.Mixtures())
+	for n := range lags {
+		if lag, match := bestLag(pattern, trace(n, half+reach), s.Noise); match > weakestMatch {
+			lags[n] = lag * float64(step)
 		}
 	}
-	if len(lags) < 2 {
-		return math.NaN()
-	}
-	if len(lags) < 6 {
-		return stat.StdDev(lags, nil)
-	}
-	return (survey.Quantile(lags, 0.8) - survey.Quantile(lags, 0.2)) / 1.68 // robust against false matches
+	return lags
 }
 
 // bestLag returns the offset from the middle of trace at which it is most like
-// pattern. Of matches that are about as good, the nearest wins.
-func bestLag(pattern, trace []float64, noise float64) (lag float64, found bool) {
-	const weakestMatch, distancePrice = 0.6, 0.15
+// pattern, and their correlation. Of matches that are about as good, the nearest wins.
+func bestLag(pattern, trace []float64, noise float64) (lag, match float64) {
+	const distancePrice = 0.15
 	reach := (len(trace) - len(pattern)) / 2
 	size, scores := floats.Norm(pattern, 2), make([]float64, 2*reach+1)
 	// A weak look-alike, such as a minor compound, is no match either.
@@ -130,7 +191,7 @@ func bestLag(pattern, trace []float64, noise float64) (lag float64, found bool) 
 			best, bestScore = i, score
 		}
 	}
-	return float64(best-reach) + vertex(scores, best), scores[best] > weakestMatch
+	return float64(best-reach) + vertex(scores, best), scores[best]
 }
 
 // vertex returns the offset from i of the top of the parabola through its neighbours.

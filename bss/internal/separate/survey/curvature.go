@@ -5,111 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // mostPerScale bounds the features kept at one scale.
 const mostPerScale = 4000
-
-// filter is the negated second derivative of a Gaussian along the direct axis,
-// with unit norm, sampled wherever it fits inside a line.
-type filter struct {
-	scale   float64 // the Gaussian's standard deviation, in points
-	taps    []float64
-	stride  int
-	line    int // points in a line
-	perLine int // samples in a line
-	noise   float64
-}
-
-func newFilter(scale float64, line int) filter {
-	reach := int(math.Ceil(4 * scale))
-	bell, taps := make([]float64, 2*reach+1), make([]float64, 2*reach+1)
-	for i := range taps {
-		t := float64(i-reach) / scale
-		bell[i] = math.Exp(-t * t / 2)
-		taps[i] = (1 - t*t) * bell[i]
-	}
-	floats.AddScaled(taps, -floats.Sum(taps)/floats.Sum(bell), bell) // blind to a straight baseline, exactly
-	floats.Scale(1/floats.Norm(taps, 2), taps)
-	f := filter{scale: scale, taps: taps, stride: max(int(0.7*scale), 1), line: line}
-	if line >= len(taps) {
-		f.perLine = (line-len(taps))/f.stride + 1
-	}
-	return f
-}
-
-// centre returns the point that a sample is centred on.
-func (f filter) centre(sample int) int {
-	return sample/f.perLine*f.line + sample%f.perLine*f.stride + len(f.taps)/2
-}
-
-func (f filter) at(row []float64, centre int) float64 {
-	return floats.Dot(f.taps, row[centre-len(f.taps)/2:][:len(f.taps)])
-}
-
-// columns returns the given samples of every mixture.
-func (f filter) columns(x *mat.Dense, samples []int) *mat.Dense {
-	y := mat.NewDense(x.RawMatrix().Rows, len(samples), nil)
-	parallel.For(y.RawMatrix().Rows, func(n int) {
-		from, to := x.RawRowView(n), y.RawRowView(n)
-		for j, sample := range samples {
-			to[j] = f.at(from, f.centre(sample))
-		}
-	})
-	return y
-}
-
-// lengths returns the length, over the mixtures, of every sample.
-func (f filter) lengths(x *mat.Dense) []float64 {
-	mixtures, points := x.Dims()
-	lengths := make([]float64, points/f.line*f.perLine)
-	parallel.Blocks(len(lengths), 2048, func(start, end int) {
-		centres, block := make([]int, end-start), lengths[start:end]
-		for j := range centres {
-			centres[j] = f.centre(start + j)
-		}
-		for n := range mixtures {
-			row := x.RawRowView(n)
-			for j, centre := range centres {
-				v := f.at(row, centre)
-				block[j] += v * v
-			}
-		}
-		for j, sum := range block {
-			block[j] = math.Sqrt(sum)
-		}
-	})
-	return lengths
-}
-
-// measureNoise finds the noise of the samples, given their lengths. Where
-// neighbouring points are alike, as after apodisation, it is more than σ.
-func (f *filter) measureNoise(s *Survey, lengths []float64) {
-	const mostSamples, quiet = 4096, 0.25
-	var picked []int
-	var sizes []float64
-	for i := range min(len(lengths), mostSamples) {
-		// Zero is a blanked stretch.
-		if sample := i * len(lengths) / min(len(lengths), mostSamples); lengths[sample] > 0 {
-			picked, sizes = append(picked, sample), append(sizes, lengths[sample])
-		}
-	}
-	if f.noise = s.Noise; len(picked) == 0 {
-		return
-	}
-	// Signal can only raise each of these: the shortest samples, and the middle singular value.
-	shortest := Quantile(sizes, quiet) / math.Sqrt(distuv.ChiSquared{K: float64(s.Mixtures())}.Quantile(quiet))
-	singular, _ := separate.Subspace(f.columns(s.X, picked))
-	middle := 1.15 * singular[min(len(singular), len(picked))/2] / math.Sqrt(float64(len(picked)))
-	f.noise = max(min(shortest, middle, 2*math.Sqrt(f.scale)*s.Noise), s.Noise)
-}
 
 // scales returns the filters' scales: below the line width to resolve overlaps,
 // and above it to lift weak and broad lines out of the noise.
@@ -123,51 +26,77 @@ func (s *Survey) scales() []float64 {
 }
 
 func (s *Survey) measureCurvature(ctx context.Context) error {
-	_, points := s.X.Dims()
-	s.Signal = make([]bool, points)
-	var blocks []*mat.Dense
+	var (
+		filters []filter
+		lengths [][]float64
+	)
 	for _, scale := range s.scales() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		f := newFilter(scale, s.Line())
-		if f.perLine == 0 {
-			break
+		if f := newFilter(scale, s.Line()); f.perLine > 0 {
+			lengths = append(lengths, f.lengths(s.X))
+			f.measureNoise(s, lengths[len(lengths)-1])
+			filters = append(filters, f)
 		}
-		lengths := f.lengths(s.X)
-		f.measureNoise(s, lengths)
-		s.wideNoise = f.noise
-		floor := separate.NoiseLength(s.Mixtures(), f.noise)
-		s.markSignal(f, lengths, floor)
-		samples := separate.StrongColumns(lengths, floor, mostPerScale)
-		if len(samples) == 0 {
-			continue
-		}
-		blocks = append(blocks, f.columns(s.X, samples))
-		reach := int(math.Ceil(math.Hypot(1.5*scale, s.Width()/2) / float64(f.stride)))
-		for _, sample := range samples {
-			s.curvature.Noise = append(s.curvature.Noise, f.noise)
-			s.curvature.Places = append(s.curvature.Places, s.Place(f.centre(sample)))
-			s.envelopes = append(s.envelopes, slices.Max(lengths[max(sample-reach, 0):min(sample+reach+1, len(lengths))]))
-		}
-		if scale <= max(s.Width(), 2) {
-			s.findPeaks(f, lengths)
+	}
+	s.Signal = make([]bool, s.X.RawMatrix().Cols)
+	own := ownNoise(filters)
+	var blocks []*mat.Dense
+	for i, f := range filters {
+		independent := f.noise
+		f.noise = max(f.noise, min(f.clutter, 2*math.Sqrt(f.scale)*own))
+		if block := s.addScale(f, lengths[i], independent); block != nil {
+			blocks = append(blocks, block)
 		}
 	}
 	if len(blocks) == 0 {
 		return ErrNoPeaks
 	}
-	s.curvature.Y = sideBySide(blocks)
+	s.curvature.Y, s.Noise = sideBySide(blocks), max(s.Noise, own)
 	return nil
+}
+
+// ownNoise returns the level of noise that the sources carry themselves, as when
+// measured spectra are mixed by computation, or 0. It adds no dimension, but
+// fills the baseline at every scale, where crowded peaks would fade at the finest.
+func ownNoise(filters []filter) float64 {
+	if len(filters) < 2 || filters[0].clutter < 1.5*filters[0].noise || filters[1].clutter > 3.5*filters[0].clutter {
+		return 0
+	}
+	return filters[0].clutter
+}
+
+// addScale records what one filter finds, and returns its features, or nil.
+func (s *Survey) addScale(f filter, lengths []float64, independent float64) *mat.Dense {
+	s.wideNoise = f.noise
+	floor := separate.NoiseLength(s.Mixtures(), f.noise)
+	samples := separate.StrongColumns(lengths, floor, mostPerScale)
+	if len(samples) == 0 {
+		return nil
+	}
+	s.markSignal(f, lengths, floor)
+	reach := int(math.Ceil(math.Hypot(1.5*f.scale, s.Width()/2) / float64(f.stride)))
+	for _, sample := range samples {
+		s.curvature.Noise = append(s.curvature.Noise, f.noise)
+		s.curvature.Independent = append(s.curvature.Independent, independent)
+		s.curvature.Places = append(s.curvature.Places, s.Place(f.centre(sample)))
+		s.envelopes = append(s.envelopes, slices.Max(lengths[max(sample-reach, 0):min(sample+reach+1, len(lengths))]))
+	}
+	if f.scale <= max(s.Width(), 2) {
+		s.findPeaks(f, lengths)
+	}
+	return f.columns(s.X, samples)
 }
 
 // Curvature returns the second derivatives as features. A distortion of the
 // lines adds an error in proportion to the whole line, even where it crosses zero.
 func (s *Survey) Curvature(distortion float64) profile.Features {
 	f := s.curvature
-	f.Noise = slices.Clone(f.Noise)
+	f.Noise, f.Independent = slices.Clone(f.Noise), slices.Clone(f.Independent)
 	for j, envelope := range s.envelopes {
-		f.Noise[j] = math.Hypot(f.Noise[j], distortion*envelope/math.Sqrt(float64(s.Mixtures())))
+		extra := distortion * envelope / math.Sqrt(float64(s.Mixtures()))
+		f.Noise[j], f.Independent[j] = math.Hypot(f.Noise[j], extra), math.Hypot(f.Independent[j], extra)
 	}
 	return f
 }

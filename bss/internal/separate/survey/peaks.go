@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -74,15 +75,34 @@ func fitOnePattern(window *mat.Dense, noise float64) Peak {
 	}
 }
 
+// solitary reports whether only one mixture shows the peak.
+func (p Peak) solitary() bool {
+	largest := floats.Norm(p.Direction, math.Inf(1))
+	return math.Sqrt(max(1-largest*largest, 0)) < max(0.02, separate.NoiseLength(len(p.Direction)-1, p.Noise))
+}
+
+// MostlySolitary reports whether most peaks are seen in one mixture only. Either
+// the mixtures are pure compounds, or their peaks move by many line widths.
+func (s *Survey) MostlySolitary() bool {
+	return 2*len(slices.DeleteFunc(slices.Clone(s.Peaks), Peak.solitary)) < len(s.Peaks)
+}
+
+// TrustSolitary takes those peaks for pure compounds.
+func (s *Survey) TrustSolitary() { s.trustSolitary = true }
+
 // Distortion returns the misfit of the cleanest peaks. It is near zero if lines
 // keep their place and shape from mixture to mixture, since some always stand
 // alone, and rises with shifts and with differences in width or phase.
 func (s *Survey) Distortion() float64 {
 	// A peak seen in one mixture only fits whatever the others do.
-	peaks := slices.DeleteFunc(slices.Clone(s.Peaks), func(p Peak) bool { return floats.Norm(p.Direction, math.Inf(1)) > 0.99 })
+	peaks := slices.DeleteFunc(slices.Clone(s.Peaks), func(p Peak) bool { return p.solitary() && !s.trustSolitary })
 	if len(peaks) == 0 {
 		return 0
 	}
+	// Among thousands, the weak ones are t1 ridges and the like.
+	const most = 400
+	slices.SortFunc(peaks, func(a, b Peak) int { return cmp.Compare(a.Blur, b.Blur) })
+	peaks = peaks[:min(len(peaks), most)]
 	var misfits []float64
 	typical := medianBlur(peaks)
 	for _, peak := range peaks {

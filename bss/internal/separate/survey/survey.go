@@ -23,9 +23,10 @@ var ErrNoPeaks = errors.New("no peak stands above the noise; check σ, or use mi
 
 // Survey is what is known about a set of mixtures.
 type Survey struct {
-	X     *mat.Dense
-	Shape []int
-	Noise float64
+	X       *mat.Dense
+	Shape   []int
+	Noise   float64
+	Tallest float64 // the largest magnitude
 
 	Widths []float64 // of a narrow line at half height, in points along each axis
 	Signal []bool    // the points where any mixture is curved above the noise
@@ -41,14 +42,16 @@ type Survey struct {
 	// Inexact is the least distortion to assume, once a correction has been applied.
 	Inexact float64
 
-	wideNoise float64
+	wideNoise     float64
+	trustSolitary bool
 }
 
 // New surveys the mixtures of a problem.
 func New(ctx context.Context, p separate.Problem) (*Survey, error) {
 	// No spectrometer spans more than this, and simulated data without noise must have quiet regions too.
 	const dynamicRange = 1e7
-	s := &Survey{X: p.X, Shape: p.Shape, Noise: max(p.Noise, floats.Norm(p.X.RawMatrix().Data, math.Inf(1))/dynamicRange)}
+	tallest := floats.Norm(p.X.RawMatrix().Data, math.Inf(1))
+	s := &Survey{X: p.X, Shape: p.Shape, Noise: max(p.Noise, tallest/dynamicRange), Tallest: tallest}
 	s.measureWidths()
 	if err := s.measureCurvature(ctx); err != nil {
 		return nil, err
@@ -137,7 +140,7 @@ func (s *Survey) tops(row []float64, sections int) []int {
 		return nil
 	}
 	// Noise narrows the weak ones.
-	enough := min(50*s.Noise, Quantile(heights, 0.5))
+	enough := max(min(50*s.Noise, Quantile(heights, 0.5)), floats.Max(heights)/100)
 	return slices.DeleteFunc(tops, func(top int) bool { return math.Abs(row[top]) < enough })
 }
 
