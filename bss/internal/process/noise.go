@@ -66,8 +66,8 @@ func QuietLevel(values []float64) float64 {
 
 // quietBlocks returns the typical measure among the blocks of that size where it is least.
 func quietBlocks(values []float64, size int, measure func([]float64) float64) float64 {
-	const mostBlocks = 1024
-	blocks := len(values) / size
+	const mostBlocks = 512
+	blocks := max(len(values)/size/2, 1) // from each end, so that the direction of the axis does not matter
 	used := min(blocks, mostBlocks)
 	var levels []float64
 	for i := range used {
@@ -77,8 +77,10 @@ func quietBlocks(values []float64, size int, measure func([]float64) float64) fl
 			block = int(math.Mod(float64(i)*math.Phi, 1) * float64(blocks))
 		}
 		// A flat block was blanked or padded, and says nothing of the noise.
-		if level := measure(values[block*size : (block+1)*size]); level > 0 {
-			levels = append(levels, level)
+		for _, start := range []int{block * size, len(values) - (block+1)*size} {
+			if level := measure(values[start : start+size]); level > 0 {
+				levels = append(levels, level)
+			}
 		}
 	}
 	if len(levels) == 0 {
@@ -133,7 +135,11 @@ func singularLevel(x *mat.Dense) float64 {
 	}
 	sample := mat.NewDense(used, rows, nil)
 	for j := range used {
-		mat.Col(sample.RawRowView(j), j*points/used, x)
+		column := j * points / used
+		if mirror := used - 1 - j; mirror < j {
+			column = points - 1 - mirror*points/used
+		}
+		mat.Col(sample.RawRowView(j), column, x)
 	}
 	var svd mat.SVD
 	if !svd.Factorize(sample, mat.SVDNone) {
