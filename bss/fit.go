@@ -3,6 +3,8 @@ package bss
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
@@ -11,8 +13,9 @@ type fit struct {
 	mixtures *Dataset
 	problem  separate.Problem
 
-	method Method   // the method that ran, if the one asked for chooses another
-	notes  []string // come before the solution's own
+	method   Method   // the method that ran, if the one asked for chooses another
+	notes    []string // come before the solution's own
+	warnings []string // likewise
 
 	// sourceNames, if set, also keeps the solution's order and scale.
 	sourceNames []string
@@ -33,10 +36,21 @@ func (f *fit) determined() (separate.Problem, error) {
 			p.Sources, count(mixtures, "mixture", "mixtures"), mixtures)
 	case p.Sources > points:
 		return p, fmt.Errorf("%d sources cannot be found in %s; check that each row is a spectrum", p.Sources, count(points, "point", "points"))
-	case p.Sources == 0:
-		p.Sources = max(separate.Rank(p.X, p.Noise), 1)
+	}
+	singular, _ := separate.Subspace(p.X)
+	rank := max(separate.RankOf(singular, points, p.Noise), 1)
+	if p.Sources == 0 {
+		p.Sources = rank
 		f.notes = append(f.notes, fmt.Sprintf("%s above the noise in the scree plot, so that is the number of sources.",
-			count(p.Sources, "component stands", "components stand")))
+			count(rank, "component stands", "components stand")))
+	}
+	switch left := floats.Norm(singular[min(p.Sources, rank):rank], 2) / floats.Norm(singular, 2); {
+	case p.Sources > rank:
+		f.warnings = append(f.warnings, fmt.Sprintf("Only %s above the noise in the scree plot, so %d sources may be too many.",
+			count(rank, "component stands", "components stand"), p.Sources))
+	case left > 0.01:
+		f.warnings = append(f.warnings, fmt.Sprintf("No %s can explain %.0f %% of the signal: there are more compounds, or the peaks move. "+
+			"Unmix() with no options tells which.", count(p.Sources, "fixed spectrum", "fixed spectra"), 100*left))
 	}
 	return p, nil
 }

@@ -33,7 +33,7 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 		description: description,
 		convergence: solution.Convergence,
 		notes:       slices.Concat(f.notes, solution.Notes),
-		warnings:    solution.Warnings,
+		warnings:    slices.Concat(f.warnings, solution.Warnings),
 	}
 	r.convergence.Stop = cmp.Or(r.convergence.Stop, separate.Solved)
 	signal := signalOf(solution)

@@ -87,9 +87,13 @@ func NoiseEdge(rows, columns int, sigma float64) float64 {
 // Rank returns the number of singular values of X that stand above the noise.
 func Rank(x *mat.Dense, sigma float64) int {
 	singular, _ := Subspace(x)
-	rows, columns := x.Dims()
-	edge := max(NoiseEdge(rows, columns, sigma), 1e-6*singular[0])
-	return len(slices.DeleteFunc(singular, func(v float64) bool { return v <= edge }))
+	return RankOf(singular, x.RawMatrix().Cols, sigma)
+}
+
+// RankOf is Rank for a matrix with that many columns and these singular values, one for each row.
+func RankOf(singular []float64, columns int, sigma float64) int {
+	edge := max(NoiseEdge(len(singular), columns, sigma), 1e-6*singular[0])
+	return floats.Count(func(v float64) bool { return v > edge }, singular)
 }
 
 // UnitColumns scales each column of a to unit norm, in place, and returns the

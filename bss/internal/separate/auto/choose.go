@@ -24,7 +24,7 @@ func (j *job) choose() error {
 	if moved, err := j.tryFewMoving(); moved || err != nil {
 		return err
 	}
-	if j.needsNegativePeaks(j.estimate) && j.estimate.Confirmed() < j.estimate.Sources() {
+	if j.needsNegativePeaks(j.estimate) && 2*j.estimate.Confirmed() <= j.estimate.Sources() {
 		if enclosed, err := j.tryCone(); enclosed || err != nil {
 			return err
 		}
@@ -70,7 +70,7 @@ func (j *job) bySparse() error {
 
 // plausible reports whether every source could be a compound.
 func (j *job) plausible(e *profile.Estimate) bool {
-	return e.WithPeaks() == e.Sources() && !j.needsNegativePeaks(e) && (!hasNegativeAmounts(e) || j.survey.NegativeShare() > signedShare)
+	return e.WithPeaks() == e.Sources() && !j.needsNegativePeaks(e) && (!hasNegativeAmounts(e) || j.survey.Signed())
 }
 
 // needsNegativePeaks reports whether the sources have negative peaks although the mixtures have none.
@@ -105,13 +105,14 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 // wellCut reports whether there are enough regions to trust their count.
 func (j *job) wellCut() bool { return 2*j.regions.Integrals.Len() >= 5*j.estimate.Sources() }
 
-// chooseForDistorted takes regions, unless the spectra are too crowded to be cut
-// into enough of them and the distortion is slight.
+// chooseForDistorted takes regions, unless the distortion is slight and
+// integrals would not cure it: the spectra are too crowded to cut, or are maps
+// whose peaks stay put, where the cause is more likely t1 noise or sampling.
 func (j *job) chooseForDistorted(distortion float64) error {
 	const slight = 0.05
 	err := j.byRegions(regions.Typical, j.problem.Sources)
-	if distortion < slight && j.ctx.Err() == nil && (err != nil || !j.wellCut()) {
-		j.note("The peaks differ by only %.1f %% between mixtures and are too crowded to integrate apart, so sparse was used.", 100*distortion)
+	if distortion < slight && j.ctx.Err() == nil && (err != nil || !j.wellCut() || (len(j.survey.Shape) > 1 && !j.regions.Moves())) {
+		j.note("The peaks differ in shape by only %.1f %% between mixtures, so sparse was used.", 100*distortion)
 		return j.bySparse()
 	}
 	j.note("The peaks move or change shape between mixtures (even the steadiest by %.0f %%), so regions was used.", max(100*distortion, 1))

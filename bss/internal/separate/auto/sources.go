@@ -10,9 +10,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
 )
 
-// A share of the energy below zero that is more than this makes spectra signed.
-const signedShare = 0.002
-
 // negativeShares returns the share of each source's energy that least squares
 // puts below zero, beyond an error of that size in the mixtures. It returns nil
 // if least squares has no one answer.
@@ -38,7 +35,7 @@ func independent(a *mat.Dense) bool {
 // settleSigns points each source upwards if its concentrations have both signs,
 // and reports whether the sources still have negative peaks.
 func (j *job) settleSigns() (signed bool) {
-	if j.survey.NegativeShare() <= signedShare {
+	if !j.survey.Signed() {
 		separate.ClipNegatives(j.A)
 		return false
 	}
@@ -51,7 +48,7 @@ func (j *job) settleSigns() (signed bool) {
 			j.A.SetCol(k, column)
 			share = 1 - share
 		}
-		signed = signed || share > signedShare
+		signed = signed || share > survey.SignedShare
 	}
 	if signed {
 		j.note("The spectra have negative peaks, so the sources may have them too.")

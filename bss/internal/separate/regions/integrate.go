@@ -1,8 +1,6 @@
 package regions
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -10,58 +8,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/minvol"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
 )
 
-// The relative error of an integral is sought between these.
-const leastScatter, mostScatter = 0.004, 0.04
-
 // tailSpread is how much Lorentzian tails differ between mixtures, as their line widths do.
 const tailSpread = 0.12
-
-// Map is the mixtures cut into regions that no peak leaves.
-type Map struct {
-	survey    *survey.Survey
-	offsets   []int // taken out of each mixture; nil if none
-	stretches []stretch
-	peaks     *mat.Dense // the mixtures above the local baseline
-
-	// Movement is the typical distance of a peak from its mean place, in points along each axis.
-	Movement  []float64
-	regions   []region
-	Integrals profile.Features // one for each region
-}
-
-// NewMap measures how far peaks move, and cuts at the valleys wider than that.
-func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
-	m := &Map{offsets: commonOffsets(s)}
-	if m.offsets != nil {
-		// What all of a mixture's peaks share needs no room in the regions.
-		x := mat.DenseCopyOf(s.X)
-		slide(x, s.Line(), m.offsets, -1)
-		var err error
-		if s, err = survey.New(ctx, separate.Problem{X: x, Shape: s.Shape, Noise: s.Noise}); err != nil {
-			return nil, err
-		}
-	}
-	m.survey = s
-	m.Movement = measureMovement(s, reach)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	var anchors []float64
-	m.stretches = findStretches(s, m.Movement[len(m.Movement)-1])
-	m.peaks, anchors = aboveChords(s, m.stretches)
-	m.regions = m.cut()
-	m.integrate(anchors)
-	if m.Integrals.Len() == 0 {
-		return nil, survey.ErrNoPeaks
-	}
-	return m, ctx.Err()
-}
 
 // integrate sums each region, and drops those that do not stand above their
 // noise. anchors gives, for each point, the variance that its baseline adds.
@@ -73,6 +25,8 @@ func (m *Map) integrate(anchors []float64) {
 	m.regions = slices.DeleteFunc(m.regions, func(r region) bool {
 		return floats.Norm(r.sums, 2) < separate.NoiseLength(s.Mixtures(), r.noise)
 	})
+	floor := m.artefactSize()
+	m.regions = slices.DeleteFunc(m.regions, func(r region) bool { return floats.Norm(r.sums, 2) < floor })
 	m.joinMultiplets(anchors)
 	if len(m.regions) == 0 {
 		return
@@ -85,6 +39,21 @@ func (m *Map) integrate(anchors []float64) {
 		f.Noise, f.Places = append(f.Noise, r.noise), append(f.Places, s.Place(r.top))
 	}
 	m.Integrals = f
+}
+
+// artefactSize returns the size of the integrals that t1 noise and the like
+// give. In spectra that point upwards, the negative ones show it.
+func (m *Map) artefactSize() float64 {
+	var sizes []float64
+	for _, r := range m.regions {
+		if floats.Sum(r.sums) < 0 {
+			sizes = append(sizes, floats.Norm(r.sums, 2))
+		}
+	}
+	if len(sizes) < 5 || m.survey.Signed() {
+		return 0
+	}
+	return 2 * survey.Quantile(sizes, 0.95)
 }
 
 func (m *Map) measure(r *region, anchors []float64) {
@@ -165,46 +134,4 @@ func (r region) variance(anchors []float64, line int) float64 {
 		}
 	}
 	return variance
-}
-
-// Profiles estimates A from the integrals. Sources 0 counts them.
-func (m *Map) Profiles(ctx context.Context, sources int) (*profile.Estimate, error) {
-	f := m.Integrals
-	if sources > f.Len() {
-		return nil, errors.New("the spectra fall into fewer separate regions than there are sources; align them first, or ask for fewer")
-	}
-	f.Scatter = min(max(2*f.NeighbourScatter(), leastScatter), mostScatter)
-	search := profile.Search{Features: f, Pure: f, Sources: sources, Positive: allPositive(f.Y), Starts: leastCone}
-	first, err := profile.Find(ctx, search)
-	if err != nil {
-		return nil, err
-	}
-	// That scatter erred on the large side, for a safe count. The fit shows the true one.
-	search.Features.Scatter = min(max(1.2*first.MeasuredScatter(f), leastScatter/2), mostScatter)
-	search.Pure = search.Features
-	return profile.Shortest(ctx, search, first)
-}
-
-func allPositive(y *mat.Dense) bool {
-	for j, length := range separate.ColumnNorms(y) {
-		if floats.Min(mat.Col(nil, j, y)) < -0.25*length {
-			return false
-		}
-	}
-	return true
-}
-
-// leastCone starts from the cone of least volume around the integrals.
-func leastCone(ctx context.Context, z *mat.Dense) ([]*mat.Dense, error) {
-	sources, features := z.Dims()
-	signs := make([]float64, features)
-	for j := range signs {
-		signs[j] = math.Copysign(1, z.At(0, j)*mat.Sum(z.RowView(0)))
-	}
-	control := separate.Control{MaxIterations: 300, Tolerance: 1e-4, Rule: separate.IterateChange}
-	a, _, err := minvol.Cone(ctx, separate.ScaleColumns(z, signs), slices.Repeat([]float64{0.3}, features), sources, control, nil)
-	if errors.Is(err, demix.ErrRank) {
-		return nil, nil
-	}
-	return []*mat.Dense{a}, err
 }

@@ -27,6 +27,12 @@ func (s *Survey) SamplePoints() []int {
 // Sample returns the mixtures at the SamplePoints.
 func (s *Survey) Sample() *mat.Dense { return separate.PickColumns(s.X, s.SamplePoints()) }
 
+// SignedShare is the share of the energy below zero beyond which spectra have negative peaks.
+const SignedShare = 0.002
+
+// Signed reports whether the mixtures have negative peaks.
+func (s *Survey) Signed() bool { return s.NegativeShare() > SignedShare }
+
 // NegativeShare returns the share of the mixtures' energy that is below zero.
 func (s *Survey) NegativeShare() float64 { return NegativeShare(s.Sample().RawMatrix().Data, s.Noise) }
 
