@@ -3,9 +3,8 @@ package notebooks_test
 import (
 	"bytes"
 	"encoding/json"
+	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,42 +13,103 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/nmrbss/nmrbss/kernelhelpers/notebook"
+	"github.com/nmrbss/nmrbss/notebooks"
 )
 
-// TestNotebooks executes every notebook, and checks that the committed file
-// holds the same kinds of output. To refresh one:
-//
-//	go run ./bss/cmd/nmrbss run notebooks/NAME.ipynb --out notebooks
-func TestNotebooks(t *testing.T) {
-	paths, _ := filepath.Glob("*.ipynb")
-	if len(paths) == 0 {
-		t.Fatal("no notebooks")
+const largestNotebook = 1_500_000 // bytes
+
+// forEachNotebook runs check, in parallel, on every notebook that the course embeds.
+func forEachNotebook(t *testing.T, check func(t *testing.T, name string, committed []byte)) {
+	names, err := fs.Glob(notebooks.Course(), "*.ipynb")
+	if err != nil || len(names) == 0 {
+		t.Fatalf("no notebooks: %v", err)
 	}
-	for _, path := range paths {
-		t.Run(path, func(t *testing.T) {
+	for _, name := range names {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			committed, err := os.ReadFile(path)
+			committed, err := fs.ReadFile(notebooks.Course(), name)
 			if err != nil {
 				t.Fatal(err)
 			}
-			executed, page := execute(t, path)
-			if diff := cmp.Diff(outline(t, committed), outline(t, executed)); diff != "" {
-				t.Errorf("the committed outputs are out of date (-committed +executed):\n%s", diff)
-			}
-			if found := machinePath.Find(slices.Concat(committed, executed)); found != nil {
-				t.Errorf("it shows a path of this machine: %s", found)
-			}
-			if len(committed) > 1_500_000 {
-				t.Errorf("it has %d bytes; keep it under 1.5 MB", len(committed))
-			}
-			if strings.Contains(page, `class="tex"`) {
-				t.Error("the HTML shows an equation as its source")
-			}
+			check(t, name, committed)
 		})
 	}
 }
 
-var machinePath = regexp.MustCompile(`[\s"'(]/(home|Users|root|tmp|var|work)/\S{0,40}|[A-Z]:\\\\Users`)
+// TestCommitted checks the files as they are, without running them. To refresh one:
+//
+//	go run ./bss/cmd/nmrbss run notebooks/NAME.ipynb --out /some/folder
+//
+// and copy the .ipynb back.
+func TestCommitted(t *testing.T) {
+	quickstart, err := fs.ReadFile(notebooks.Course(), "01-quickstart.ipynb")
+	if err != nil {
+		t.Fatal(err)
+	}
+	forEachNotebook(t, func(t *testing.T, name string, committed []byte) {
+		if len(committed) > largestNotebook {
+			t.Errorf("it has %d bytes; keep it under %d", len(committed), largestNotebook)
+		}
+		checkNoMachinePath(t, committed)
+		for i, cell := range outline(t, committed) {
+			if cell.Count != i+1 {
+				t.Errorf("code cell %d has the execution count %d; run the whole notebook in order", i+1, cell.Count)
+			}
+			if slices.Contains(cell.Outputs, "error") {
+				t.Errorf("code cell %d failed", i+1)
+			}
+		}
+		if !bytes.Contains(quickstart, []byte("`"+strings.TrimSuffix(name, ".ipynb")+"`")) {
+			t.Error("the quickstart's table of the course does not list it")
+		}
+	})
+}
+
+// TestNotebooks executes every notebook, and checks that the committed file holds the same kinds of output.
+func TestNotebooks(t *testing.T) {
+	forEachNotebook(t, func(t *testing.T, name string, committed []byte) {
+		executed, page := execute(t, name)
+		if diff := cmp.Diff(outline(t, committed), outline(t, executed)); diff != "" {
+			t.Errorf("the committed outputs are out of date (-committed +executed):\n%s", diff)
+		}
+		checkNoMachinePath(t, executed)
+		if strings.Contains(page, `class="tex"`) {
+			t.Error("the HTML shows an equation as its source")
+		}
+	})
+}
+
+// machinePath finds, in JSON, an absolute path into a home, work or temporary folder.
+// It must follow an escape or a character that neither base64 nor a longer path has.
+var machinePath = regexp.MustCompile(`(\\[nt]|\\u00\w\w|file://|[^\w+/.*])/(home|Users|root|tmp|var|private|work)/\S{0,40}|[A-Z]:\\\\Users`)
+
+func checkNoMachinePath(t *testing.T, ipynb []byte) {
+	t.Helper()
+	if found := machinePath.Find(ipynb); found != nil {
+		t.Errorf("it shows a path of this machine: %s", found)
+	}
+}
+
+func TestMachinePath(t *testing.T) {
+	for text, want := range map[string]bool{
+		"/tmp/a.csv":           true,
+		"wrote\n/home/a/b.csv": true,
+		"<td>/var/a</td>":      true,
+		"out=/root/a":          true,
+		"file:///Users/a":      true,
+		`C:\Users\a`:           true,
+		"runs/*/work/1":        false,
+		"iVBOR+/tmp/w0K":       false,
+	} {
+		encoded, err := json.Marshal(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := machinePath.Match(encoded); got != want {
+			t.Errorf("%s: found a path = %v, want %v", encoded, got, want)
+		}
+	}
+}
 
 func execute(t *testing.T, path string) (ipynb []byte, page string) {
 	book, err := notebook.Read(path)
@@ -74,12 +134,15 @@ type cellOutline struct {
 	Outputs []string
 }
 
+// outline gives the execution count and the kinds of output of each code cell.
 func outline(t *testing.T, ipynb []byte) (cells []cellOutline) {
 	var file struct {
 		Metadata struct{ Kernelspec struct{ Name string } }
 		Cells    []struct {
-			Count   int `json:"execution_count"`
+			Type    string `json:"cell_type"`
+			Count   int    `json:"execution_count"`
 			Outputs []struct {
+				Type string `json:"output_type"`
 				Name string
 				Data map[string]json.RawMessage
 			}
@@ -92,9 +155,12 @@ func outline(t *testing.T, ipynb []byte) (cells []cellOutline) {
 		t.Errorf("its kernel is %q, not gonb", kernel)
 	}
 	for _, cell := range file.Cells {
+		if cell.Type != "code" {
+			continue
+		}
 		summary := cellOutline{Count: cell.Count}
 		for _, output := range cell.Outputs {
-			summary.Outputs = append(summary.Outputs, output.Name+strings.Join(slices.Sorted(maps.Keys(output.Data)), " "))
+			summary.Outputs = append(summary.Outputs, output.Type+output.Name+strings.Join(slices.Sorted(maps.Keys(output.Data)), " "))
 		}
 		cells = append(cells, summary)
 	}
