@@ -3,10 +3,7 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/cohort"
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
@@ -39,15 +36,13 @@ func (s Scaling) power() float64 { return map[Scaling]float64{Pareto: 0.5, UnitV
 
 // checkCohort refuses spectra that statistics cannot serve.
 func checkCohort(set *spectrum.Set, fewest int) error {
-	switch tallest := floats.Norm(set.Real, math.Inf(1)); {
+	switch {
 	case set.Len() < fewest:
 		return fmt.Errorf("this needs at least %d spectra, and has %d; add more", fewest, set.Len())
-	case tallest == 0:
+	case tallestOf(set) == 0:
 		return errors.New("every value is zero; check that these are the right spectra")
-	case tallest > 1e140 || tallest < 1e-140:
-		return fmt.Errorf("the tallest peak is %g, which cannot be squared; rescale the spectra", tallest)
 	}
-	return nil
+	return checkMagnitude(set)
 }
 
 // scoreChart scatters the spectra in the colours of their classes, and names them if they are few.
@@ -102,4 +97,11 @@ func (c covariation) sheet(title string) figure.Sheet {
 		return figure.Maps(c.axes, []figure.Row{{Name: title, Traces: []figure.Trace{{Values: c.covariance}}}})
 	}
 	return figure.Sheet{Panels: []figure.Panel{figure.Correlated{Title: title, Axis: c.axes[0], Covariance: c.covariance, Correlation: c.correlation}}}
+}
+
+func yesOrNo(is bool) string {
+	if is {
+		return "yes"
+	}
+	return "no"
 }

@@ -21,6 +21,8 @@ type comparedRun struct {
 	evaluation *Evaluation // nil until there is a truth
 }
 
+func (run comparedRun) hasResult() bool { return run.result.Err() == nil }
+
 // Compare separates the mixtures by each [Method] among the options. Every other
 // option goes to those of the methods that read it, and at least one must.
 func (d *Dataset) Compare(given ...Option) *Comparison {
@@ -74,7 +76,7 @@ func (d *Dataset) compare(caller string, grid Grid, given []Option) *Comparison 
 			return &Comparison{err: fmt.Errorf("%s: stopped in run %d of %d: %w", caller, i+1, len(runs), ctx.ctx.Err())}
 		}
 	}
-	if !slices.ContainsFunc(runs, func(run comparedRun) bool { return run.result.Err() == nil }) {
+	if !slices.ContainsFunc(runs, comparedRun.hasResult) {
 		return &Comparison{err: fmt.Errorf("%s: every run failed, the first with: %w", caller, runs[0].result.Err())}
 	}
 	return &Comparison{grid: grid, runs: runs}
@@ -142,7 +144,7 @@ func (c *Comparison) Evaluate(truth Truth) *Comparison {
 	next := &Comparison{grid: c.grid, runs: slices.Clone(c.runs)}
 	for i, run := range next.runs {
 		next.runs[i].evaluation = run.result.Evaluate(truth)
-		if err := next.runs[i].evaluation.Err(); err != nil && run.result.Err() == nil {
+		if err := next.runs[i].evaluation.Err(); err != nil && run.hasResult() {
 			return &Comparison{err: err}
 		}
 	}

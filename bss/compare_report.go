@@ -1,31 +1,44 @@
 package bss
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
+	"github.com/nmrbss/nmrbss/bss/internal/metric"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
-// A criterion is one numeric column of a comparison. A run that lacks it has NaN.
+// A criterion is one numeric column of a comparison.
 type criterion struct {
 	heading string
-	values  []float64
+	values  []float64 // NaN where a run lacks it, which a chart leaves out
+	nothing float64   // its value for a run that found nothing
+}
+
+func (c criterion) column() Column {
+	column := FloatColumn(c.heading, c.values...)
+	for i, v := range c.values {
+		if math.IsNaN(v) {
+			column.floats[i] = c.nothing
+		}
+	}
+	return column
 }
 
 func (c criterion) isAbsent() bool { return len(withoutNaN(c.values)) == 0 }
 
 func withoutNaN(all []float64) []float64 { return slices.DeleteFunc(slices.Clone(all), math.IsNaN) }
 
-func (c *Comparison) criterion(heading string, of func(comparedRun) (value float64, known bool)) criterion {
-	column := criterion{heading, slices.Repeat([]float64{math.NaN()}, len(c.runs))}
+func (c *Comparison) criterion(heading string, nothing float64, of func(comparedRun) (value float64, known bool)) criterion {
+	column := criterion{heading, slices.Repeat([]float64{math.NaN()}, len(c.runs)), nothing}
 	for i, run := range c.runs {
-		if run.result.Err() != nil {
+		if !run.hasResult() {
 			continue
 		}
 		if value, known := of(run); known {
@@ -35,36 +48,47 @@ func (c *Comparison) criterion(heading string, of func(comparedRun) (value float
 	return column
 }
 
+// succeeded returns a run that did not fail. A comparison always has one.
+func (c *Comparison) succeeded() comparedRun {
+	return c.runs[slices.IndexFunc(c.runs, comparedRun.hasResult)]
+}
+
 // blindCriteria need no truth.
 func (c *Comparison) blindCriteria() (sources, residual, likeness criterion) {
-	return c.criterion("sources", func(r comparedRun) (float64, bool) { return float64(r.result.sources.Len()), true }),
-		c.criterion("residual (σ)", func(r comparedRun) (float64, bool) { return r.result.residualInNoise(), true }),
-		c.criterion("likeness of sources", func(r comparedRun) (float64, bool) {
+	return c.criterion("sources", 0, func(r comparedRun) (float64, bool) { return float64(r.result.sources.Len()), true }),
+		c.criterion("residual (σ)", sizeInNoise(c.succeeded().result.mixtures), func(r comparedRun) (float64, bool) {
+			return sizeInNoise(r.result.Residual()), true
+		}),
+		c.criterion("likeness of sources", 1, func(r comparedRun) (float64, bool) {
 			return r.result.greatestLikeness(), r.result.sources.Len() > 1
 		})
 }
 
 // scores are those that the truth allows for some run, the most telling first.
 func (c *Comparison) scores() []criterion {
-	score := func(heading string, of func(*Evaluation) float64, known func(*Evaluation) bool) criterion {
-		return c.criterion(heading, func(r comparedRun) (float64, bool) { return of(r.evaluation), known(r.evaluation) })
+	scored := c.succeeded().evaluation
+	if scored == nil {
+		return nil
+	}
+	score := func(heading string, nothing float64, of func(*Evaluation) float64, known func(*Evaluation) bool) criterion {
+		return c.criterion(heading, nothing, func(r comparedRun) (float64, bool) { return of(r.evaluation), known(r.evaluation) })
 	}
 	hasRatios := func(e *Evaluation) bool { return e.hasSpectra() && e.foundAll() }
+	noGain := mat.NewDense(len(scored.partners), len(scored.partners), nil)
 	return slices.DeleteFunc([]criterion{
-		score("Amari", (*Evaluation).Amari, (*Evaluation).hasIndices),
-		score("Comon", (*Evaluation).Comon, (*Evaluation).hasIndices),
-		score("SIR (dB)", (*Evaluation).SIR, func(e *Evaluation) bool { return hasRatios(e) && e.hasSIR() }),
-		score("concentration error (%)", (*Evaluation).ConcentrationError, (*Evaluation).hasErrors),
-		score("correlation", (*Evaluation).Correlation, (*Evaluation).hasSpectra),
-		score("SDR (dB)", (*Evaluation).SDR, hasRatios),
-		score("SAR (dB)", (*Evaluation).SAR, hasRatios),
+		score("Amari", 1, (*Evaluation).Amari, (*Evaluation).hasIndices),
+		score("Comon", metric.Comon(noGain), (*Evaluation).Comon, (*Evaluation).hasIndices),
+		score("SIR (dB)", metric.Worst.SIR, (*Evaluation).SIR, func(e *Evaluation) bool { return hasRatios(e) && e.hasSIR() }),
+		score("concentration error (%)", 100, (*Evaluation).ConcentrationError, (*Evaluation).hasErrors),
+		score("correlation", metric.Worst.Correlation, (*Evaluation).Correlation, (*Evaluation).hasSpectra),
+		score("SDR (dB)", metric.Worst.SDR, (*Evaluation).SDR, hasRatios),
+		score("SAR (dB)", metric.Worst.SAR, (*Evaluation).SAR, hasRatios),
 	}, criterion.isAbsent)
 }
 
-// residualInNoise returns the root mean square of X less the model, over σ.
-func (r *Result) residualInNoise() float64 {
-	residual := r.Residual().set.Real
-	return floats.Norm(residual, 2) / math.Sqrt(float64(len(residual))) / r.mixtures.Noise()
+// sizeInNoise returns the root mean square of the spectra, over σ.
+func sizeInNoise(d *Dataset) float64 {
+	return floats.Norm(d.set.Real, 2) / math.Sqrt(float64(len(d.set.Real))) / d.Noise()
 }
 
 // greatestLikeness returns the largest cosine between two sources.
@@ -84,8 +108,9 @@ func (r *Result) greatestLikeness() float64 {
 // Table returns a row for each run. Without a truth it has the number of sources
 // and iterations, the root mean square residual in multiples of σ, and the
 // likeness: the largest cosine between two sources, which rises as they leak
-// into each other. [Comparison.Evaluate] adds the scores. A figure that a run
-// lacks is NaN, and the last column says why.
+// into each other. [Comparison.Evaluate] adds the scores. Where a run lacks a
+// figure, it has that of finding nothing, such as an Amari index of 1, an error
+// of 100 % or −300 dB, and the last column says why.
 func (c *Comparison) Table() *Table {
 	if err := c.Err(); err != nil {
 		return FailedTable(err)
@@ -102,8 +127,8 @@ func (c *Comparison) Table() *Table {
 	}
 	columns = append(columns, IntColumn("sources", counts...), IntColumn("iterations", iterations...))
 	_, residual, likeness := c.blindCriteria()
-	for _, column := range slices.DeleteFunc(append(c.scores(), residual, likeness), criterion.isAbsent) {
-		columns = append(columns, FloatColumn(column.heading, column.values...))
+	for _, criterion := range slices.DeleteFunc(append(c.scores(), residual, likeness), criterion.isAbsent) {
+		columns = append(columns, criterion.column())
 	}
 	return NewTable(title, append(columns, TextColumn("remark", remarks...))...)
 }
@@ -116,6 +141,9 @@ func (run comparedRun) remark() string {
 	var remarks []string
 	if r.method != run.method {
 		remarks = append(remarks, "chose "+r.method.String())
+	}
+	if r.sources.Len() == 1 {
+		remarks = append(remarks, "one source")
 	}
 	if run.evaluation != nil && !run.evaluation.foundAll() {
 		remarks = append(remarks, "missed a compound")
@@ -145,7 +173,7 @@ func (c *Comparison) String() string {
 		if c.grid.option != nil {
 			label += " with " + c.grid.option(run.value).String()
 		}
-		if run.result.Err() != nil {
+		if !run.hasResult() {
 			lines = append(lines, "warning: "+label+" "+run.remark())
 		}
 	}
@@ -188,7 +216,7 @@ func (c *Comparison) Plot() *Figure {
 func (c *Comparison) drawByMethod(chart *figure.Chart, column criterion) {
 	chart.X.Names = c.methods()
 	for i, run := range c.runs {
-		if run.result.Err() != nil {
+		if !run.hasResult() {
 			chart.X.Names[i] += " (failed)"
 		}
 		chart.Series = append(chart.Series, figure.Series{X: []float64{float64(i)}, Y: column.values[i : i+1], Mark: figure.Points})
@@ -197,11 +225,7 @@ func (c *Comparison) drawByMethod(chart *figure.Chart, column criterion) {
 
 func (c *Comparison) drawAlongGrid(chart *figure.Chart, column criterion) {
 	chart.X = figure.Axis{Label: c.grid.heading, Log: spansDecades(c.grid.values)}
-	order := make([]int, len(c.grid.values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.grid.values[i], c.grid.values[j]) })
+	order := separate.RisingOrder(c.grid.values)
 	for m, name := range c.methods() {
 		series := figure.Series{Name: name, Mark: figure.LineAndPoints}
 		for _, i := range order {

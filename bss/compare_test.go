@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
@@ -44,7 +43,7 @@ func TestCompareKeepsTheRowOfAMethodThatFails(t *testing.T) {
 	remarks, _ := scored.Table().Column("remark")
 	correlations, _ := scored.Table().Column("correlation")
 	alone := mixtures.Unmix(bss.SCA, bss.Sources(3), bss.Dispersion(0.03)).Evaluate(truth).Correlation()
-	if got := correlations.Floats(); len(got) != 2 || !math.IsNaN(got[0]) || got[1] != alone || !strings.HasPrefix(remarks.Texts()[0], "failed: 3 sources") {
+	if got := correlations.Floats(); len(got) != 2 || got[0] != 0 || got[1] != alone || !strings.HasPrefix(remarks.Texts()[0], "failed: 3 sources") {
 		t.Errorf("%v", scored.Table())
 	}
 	if !strings.Contains(scored.String(), "stals failed") || scored.Results()[0].Err() == nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
+	"github.com/nmrbss/nmrbss/bss/internal/process"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/decay"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -131,8 +132,7 @@ func (p *PeakDecays) String() string {
 	for i, peak := range p.peaks {
 		values[i], _ = p.experiment.coefficient(peak.Curve)
 	}
-	slices.Sort(values)
 	headline := fmt.Sprintf("%s of %s, in %s: median %.3g, from %.3g to %.3g", p.experiment.Symbol, count(len(values), "peak", "peaks"),
-		p.experiment.Unit, (values[len(values)/2]+values[(len(values)-1)/2])/2, values[0], values[len(values)-1])
+		p.experiment.Unit, process.Median(values), slices.Min(values), slices.Max(values))
 	return strings.Join(append([]string{headline}, p.notes...), "\n")
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/known"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -52,10 +53,7 @@ func redraw(set *spectrum.Set, dimension int, want spectrum.Axis) *spectrum.Set 
 	}
 	rising, order := slices.Clone(have.Values), make([]int, have.Len())
 	floats.ArgsortStable(rising, order)
-	radius, inner := max(have.Spacing(), want.Spacing()), 1
-	for _, faster := range set.Axes[dimension+1:] {
-		inner *= faster.Len()
-	}
+	radius, inner := max(have.Spacing(), want.Spacing()), spectrum.Strides(set.Shape())[dimension]
 	next := set.Take(dimension, make([]int, want.Len()))
 	clear(next.Real)
 	for j, position := range want.Values {
@@ -76,18 +74,22 @@ func redraw(set *spectrum.Set, dimension int, want spectrum.Axis) *spectrum.Set 
 
 // movingAxes says how far peaks may move along each axis. An indirect axis
 // that spans more ppm than the direct one, as ¹³C does, allows more in proportion.
-func movingAxes(axes []spectrum.Axis, tolerance shiftToleranceOption) []known.Axis {
+func movingAxes(set *spectrum.Set, tolerance shiftToleranceOption) []known.Axis {
 	const (
 		multipletPPM = 0.01 // 6 Hz at 600 MHz, so that couplings up to 12 Hz leave no valley
 		protonRange  = 11   // ppm that an axis without a ppm scale is taken to span
 		widestRange  = 15   // times that of ¹H
 	)
-	moving := make([]known.Axis, len(axes))
-	for i, axis := range axes {
+	moving := make([]known.Axis, len(set.Axes))
+	for i, heavyAtTheEnd := range separate.HeavyAtTheEnd(set.Matrix(), set.Shape()) {
+		axis := withDistinctPositions(set.Axes[i])
+		if axis.Unit == spectrum.Index && heavyAtTheEnd == slices.IsSorted(axis.Values) {
+			axis.Values = floats.ScaleTo(make([]float64, axis.Len()), -1, axis.Values)
+		}
 		span := floats.Max(axis.Values) - floats.Min(axis.Values)
 		onePPM := span / protonRange
 		switch {
-		case axis.Unit == spectrum.PPM && i < len(axes)-1:
+		case axis.Unit == spectrum.PPM && i < len(set.Axes)-1:
 			onePPM = min(max(onePPM, 1), widestRange)
 		case axis.Unit == spectrum.PPM:
 			onePPM = 1
@@ -97,4 +99,18 @@ func movingAxes(axes []spectrum.Axis, tolerance shiftToleranceOption) []known.Ax
 		moving[i] = known.Axis{Positions: axis.Values, Spacing: axis.Spacing(), Reach: float64(tolerance) * onePPM, Multiplet: multipletPPM * onePPM}
 	}
 	return moving
+}
+
+// withDistinctPositions spreads out the points of an axis that was printed with
+// so few decimals that most neighbours share a position.
+func withDistinctPositions(axis spectrum.Axis) spectrum.Axis {
+	first, last := axis.Values[0], axis.Values[axis.Len()-1]
+	switch {
+	case axis.Spacing() > 0:
+	case first == last:
+		return spectrum.IndexAxis(axis.Len())
+	default:
+		axis.Values = spectrum.Linear(first, last, axis.Len())
+	}
+	return axis
 }

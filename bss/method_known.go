@@ -69,7 +69,7 @@ func (k knowledge) solveWithSpectra(ctx context.Context, f *fit) (separate.Solut
 			asked, named, someNames(slices.Concat(f.sourceNames, held.others)))
 	}
 	p := known.Problem{
-		X: f.problem.X, S: mat.DenseCopyOf(pure.Matrix()), Axes: movingAxes(pure.Axes, k.tolerance),
+		X: f.problem.X, S: mat.DenseCopyOf(pure.Matrix()), Axes: movingAxes(f.mixtures.set, k.tolerance),
 		Held: held.ofKnown, Progress: f.problem.Progress,
 	}
 	found, err := known.Solve(ctx, p)

@@ -42,13 +42,10 @@ func (m *OPLSDA) fit(set *spectrum.Set, given []OPLSOption) (err error) {
 	defer guard(&err)
 	o := &options{}
 	for _, option := range given {
-		if option == nil {
-			return errors.New("an option is nil; leave it out")
-		}
-		if err := option.validate(); err != nil {
-			return fmt.Errorf("%s: %w", option, err)
-		}
 		o.left = append(o.left, option)
+	}
+	if err := validateAll(o.left); err != nil {
+		return err
 	}
 	if err := m.choose(set, o); err != nil {
 		return err
@@ -158,12 +155,8 @@ func (m *OPLSDA) Table() *Table {
 	if err := m.Err(); err != nil {
 		return FailedTable(err)
 	}
-	predicts := "no"
-	if m.Predicts() {
-		predicts = "yes"
-	}
 	return NewTable("OPLS-DA", TextColumn("class", m.classes[0]), TextColumn("reference", m.classes[1]), IntColumn("spectra", m.set.Len()),
-		FloatColumn("R²Y", m.R2Y()), FloatColumn("Q²", m.Q2()), FloatColumn("p", m.PValue()), TextColumn("predicts", predicts))
+		FloatColumn("R²Y", m.R2Y()), FloatColumn("Q²", m.Q2()), FloatColumn("p", m.PValue()), TextColumn("predicts", yesOrNo(m.Predicts())))
 }
 
 // Scores returns a row for each spectrum: its scores, each of unit variance, and

@@ -136,10 +136,7 @@ func (p *PCA) Table() *Table {
 	n, total := len(p.singular), floats.Dot(p.singular, p.singular)
 	numbers, shares, above := make([]int, n), make([]float64, n), make([]string, n)
 	for i, v := range p.singular {
-		numbers[i], shares[i], above[i] = i+1, 100*v*v/total, "no"
-		if i < p.rank {
-			above[i] = "yes"
-		}
+		numbers[i], shares[i], above[i] = i+1, 100*v*v/total, yesOrNo(i < p.rank)
 	}
 	return NewTable("Principal components", IntColumn("component", numbers...), FloatColumn("singular value", p.singular...),
 		FloatColumn("variance (%)", shares...), FloatColumn("cumulative (%)", floats.CumSum(make([]float64, n), shares)...),

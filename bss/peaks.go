@@ -64,14 +64,8 @@ type ruler struct {
 }
 
 func newRuler(axis spectrum.Axis) ruler {
-	r := ruler{axis, axis.Spacing(), string(axis.Unit), axis.Runs()}
-	switch {
-	case axis.Unit == spectrum.PPM && axis.MHz > 0:
-		r.point, r.widthUnit = r.point*axis.MHz, "Hz"
-	case axis.Unit == spectrum.Index:
-		r.widthUnit = "points"
-	}
-	return r
+	unit, factor := distanceUnit(axis)
+	return ruler{axis, axis.Spacing() * factor, unit, axis.Runs()}
 }
 
 // position interpolates beside point i, but not into a gap.
@@ -136,10 +130,7 @@ func peakTable(lines []listedPeak, rulers []ruler) *Table {
 	}
 	var positions, widths []Column
 	for i, r := range rulers {
-		prefix := ""
-		if len(rulers) > 1 {
-			prefix = fmt.Sprintf("F%d ", i+1)
-		}
+		prefix := axisPrefix(i, len(rulers))
 		positions = append(positions, column(prefix+string(r.Unit), func(p listedPeak) float64 { return p.positions[i] }))
 		widths = append(widths, column(prefix+"width ("+r.widthUnit+")", func(p listedPeak) float64 { return p.width[i] }))
 	}

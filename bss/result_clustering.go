@@ -1,7 +1,6 @@
 package bss
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -86,10 +85,7 @@ func (c *clusteringFindings) trace(cloud sca.Cloud, directions [][]float64) {
 }
 
 func (c *clusteringFindings) attach(r *Result, order []int) {
-	found := slices.Clone(c.Sources)
-	for k, from := range order {
-		c.Sources[k] = found[from]
-	}
+	c.Sources = pick(c.Sources, order)
 	r.findings.Clustering = c
 	for k, name := range r.sources.Names() {
 		if c.isOutlier(k) {
@@ -137,21 +133,13 @@ func (r *Result) Negentropies() *Table {
 	if err != nil {
 		return FailedTable(err)
 	}
-	order := make([]int, len(c.Sources))
-	for k := range order {
-		order[k] = k
+	negentropies, outliers := make([]float64, len(c.Sources)), make([]string, len(c.Sources))
+	for k, source := range c.Sources {
+		negentropies[k], outliers[k] = source.Negentropy, yesOrNo(c.isOutlier(k))
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.Sources[j].Negentropy, c.Sources[i].Negentropy) })
-	var names, outliers []string
-	var negentropies []float64
-	for _, k := range order {
-		outlier := "no"
-		if c.isOutlier(k) {
-			outlier = "yes"
-		}
-		names, negentropies, outliers = append(names, r.sources.Records[k].Name), append(negentropies, c.Sources[k].Negentropy), append(outliers, outlier)
-	}
-	return NewTable("Negentropies", TextColumn("source", names...), FloatColumn("negentropy", negentropies...), TextColumn("outlier", outliers...))
+	order := separate.FallingOrder(negentropies)
+	return NewTable("Negentropies", TextColumn("source", pick(r.sources.Names(), order)...),
+		FloatColumn("negentropy", pick(negentropies, order)...), TextColumn("outlier", pick(outliers, order)...))
 }
 
 // PlotClustering draws the clustering function of [SCA] with the sources at its

@@ -21,11 +21,7 @@ type coneFindings struct {
 }
 
 func newConeFindings(found cone.Cone, order []int) *coneFindings {
-	c := &coneFindings{Cloud: values(found.Cloud)}
-	for _, k := range order {
-		c.Points, c.Scores = append(c.Points, found.Points[k]), append(c.Scores, found.Scores[k])
-	}
-	return c
+	return &coneFindings{Points: pick(found.Points, order), Scores: pick(found.Scores, order), Cloud: values(found.Cloud)}
 }
 
 func (r *Result) cone(caller string) (*coneFindings, error) {
@@ -46,19 +42,7 @@ func (r *Result) Vertices() *Table {
 	if err != nil {
 		return FailedTable(err)
 	}
-	columns, stride := []Column{TextColumn("source", r.sources.Names()...)}, r.sources.Points()
-	for i, axis := range r.sources.Axes {
-		stride /= axis.Len()
-		positions := make([]float64, len(c.Points))
-		for k, point := range c.Points {
-			positions[k] = axis.Values[point/stride%axis.Len()]
-		}
-		heading := string(axis.Unit)
-		if len(r.sources.Axes) > 1 {
-			heading = fmt.Sprintf("F%d (%s)", i+1, axis.Unit)
-		}
-		columns = append(columns, FloatColumn(heading, positions...))
-	}
+	columns := append([]Column{TextColumn("source", r.sources.Names()...)}, pointColumns(r.sources.Axes, c.Points)...)
 	return NewTable("Vertices", append(columns, FloatColumn("score", c.Scores...))...)
 }
 
@@ -121,11 +105,11 @@ func (r *Result) coneSection(cloud *mat.Dense) (chart figure.Chart, points, vert
 	points, vertices = &mat.Dense{}, &mat.Dense{}
 	points.Mul(plane, centred(onUnitSum(cloud)))
 	vertices.Mul(plane, corners)
-	bearings, order := make([]float64, sources), make([]int, sources)
+	bearings := make([]float64, sources)
 	for k := range bearings {
 		bearings[k] = math.Atan2(vertices.At(1, k), vertices.At(0, k))
 	}
-	floats.Argsort(bearings, order)
+	order := separate.RisingOrder(bearings)
 	outline := separate.PickColumns(vertices, append(order, order[0]))
 	return figure.Chart{
 		X: figure.Axis{Label: "section of the cone, first axis"}, Y: figure.Axis{Label: "section of the cone, second axis"},

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -62,8 +63,7 @@ func samePoints(have, want spectrum.Axis) []int {
 // interpolateTruth reads a set at other positions along one axis, linearly and never across a gap.
 func interpolateTruth(set *spectrum.Set, dimension int, want spectrum.Axis) (*spectrum.Set, error) {
 	have := set.Axes[dimension]
-	rising, spacing := have.Where(func(float64) bool { return true }), have.Spacing()
-	slices.SortFunc(rising, func(i, j int) int { return cmp.Compare(have.Values[i], have.Values[j]) })
+	rising, spacing := separate.RisingOrder(have.Values), have.Spacing()
 	below, above, weights := make([]int, want.Len()), make([]int, want.Len()), make([]float64, want.Len())
 	for j, position := range want.Values {
 		next, _ := slices.BinarySearchFunc(rising, position, func(i int, v float64) int { return cmp.Compare(have.Values[i], v) })
@@ -77,10 +77,7 @@ func interpolateTruth(set *spectrum.Set, dimension int, want spectrum.Axis) (*sp
 		}
 	}
 	blend, upper := set.Take(dimension, below), set.Take(dimension, above)
-	inner := 1
-	for _, faster := range set.Axes[dimension+1:] {
-		inner *= faster.Len()
-	}
+	inner := spectrum.Strides(set.Shape())[dimension]
 	for i, v := range upper.Real {
 		blend.Real[i] += weights[i/inner%len(weights)] * (v - blend.Real[i])
 	}

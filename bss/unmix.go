@@ -39,13 +39,8 @@ type plan struct {
 }
 
 func newPlan(given []Option) (plan, error) {
-	for _, option := range given {
-		if option == nil {
-			return plan{}, errors.New("an option is nil; leave it out")
-		}
-		if err := option.validate(); err != nil {
-			return plan{}, fmt.Errorf("%s: %w", option, err)
-		}
+	if err := validateAll(given); err != nil {
+		return plan{}, err
 	}
 	o := &options{left: slices.Clone(given)}
 	p := plan{method: take(o, Auto), ctx: context.Background()}
@@ -87,6 +82,9 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 		method:   p.method,
 		problem:  separate.Problem{X: d.set.Matrix(), Shape: d.set.Shape(), Noise: d.Noise(), Sources: p.sources},
 	}
+	if err := checkNoise(d); err != nil {
+		return nil, err
+	}
 	if p.progress != nil {
 		f.problem.Progress = func(now separate.Iteration) { p.progress(Iteration(now)) }
 	}
@@ -94,7 +92,29 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
+	solution.Warnings = append(solution.Warnings, rankWarnings(f, solution)...)
 	return newResult(f, solution, p.description)
+}
+
+// rankWarnings says if a blind fit has more sources than the data can tell apart.
+// Sparse and Regions judge that themselves, on their own view of the data.
+func rankWarnings(f *fit, solution separate.Solution) []string {
+	if f.sourceNames != nil || f.method == Sparse || f.method == Regions {
+		return nil
+	}
+	mixtures, sources := solution.A.Dims()
+	rank := separate.Rank(f.problem.X, f.problem.Noise)
+	if rank < min(mixtures, sources) {
+		rank = max(rank, rankAtPeaks(f.problem))
+	}
+	switch {
+	case rank == 0:
+		return []string{"Nothing stands above the noise, so the sources are noise too. Check the spectra, and the noise level if you set it."}
+	case rank < min(mixtures, sources):
+		return []string{fmt.Sprintf("Only %s above the noise, so some of the %d sources are noise or parts of one compound. "+
+			"Ask for fewer, or add mixtures of other proportions.", count(rank, "component stands", "components stand"), sources)}
+	}
+	return nil
 }
 
 // checkSeparable refuses spectra that no method can serve.
@@ -106,7 +126,30 @@ func checkSeparable(set *spectrum.Set) error {
 		if row := set.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
 			continue
 		}
-		return fmt.Errorf("%q is constant at %g, so it holds no signal; leave it out", record.Name, floats.Max(set.Row(i)))
+		return fmt.Errorf("%q is constant at %g, so it holds no signal; leave it out", record.Name, set.Row(i)[0])
+	}
+	return checkMagnitude(set)
+}
+
+// checkMagnitude refuses values whose fourth powers a float64 cannot hold.
+func checkMagnitude(set *spectrum.Set) error {
+	const largest = 1e60
+	if tallest := tallestOf(set); tallest > largest || tallest < 1/largest {
+		return fmt.Errorf("the tallest peak is %.3g, too extreme to compute with; rescale the spectra, all by one factor, to between %g and %g", tallest, 1/largest, largest)
 	}
 	return nil
 }
+
+// checkNoise refuses a declared noise level that cannot be in the units of the spectra.
+func checkNoise(d *Dataset) error {
+	const furthest = 1e30
+	if d.noise == 0 {
+		return nil
+	}
+	if tallest := tallestOf(d.set); d.noise > furthest*tallest || d.noise < tallest/furthest {
+		return fmt.Errorf("the noise level is %.3g, but the tallest peak is %.3g; give NoiseLevel in the units of the spectra, or leave it out", d.noise, tallest)
+	}
+	return nil
+}
+
+func tallestOf(set *spectrum.Set) float64 { return max(floats.Max(set.Real), -floats.Min(set.Real)) }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 // negligible is the relative size below which a value is rounding.
@@ -12,7 +14,11 @@ const negligible = 1e-12
 
 // UnitColumns returns a copy of a with columns of unit norm. Amari and Comon
 // depend on the scale of the columns, so fix it with this first.
-func UnitColumns(a mat.Matrix) *mat.Dense { return mat.DenseCopyOf(unitRows(a.T()).T()) }
+func UnitColumns(a mat.Matrix) *mat.Dense {
+	unit := mat.DenseCopyOf(a)
+	separate.UnitColumns(unit)
+	return unit
+}
 
 // Gain returns G = |A⁺Â|, which is a permutation for a perfect estimate. It
 // reports false if A's columns are dependent, as they are when there are more

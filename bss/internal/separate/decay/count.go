@@ -122,7 +122,7 @@ func (m model) cancels(curves []Curve, b block, points int) bool {
 	a := m.Profiles(curves)
 	separate.UnitColumns(a)
 	var inverse, s mat.Dense
-	if inverse.Solve(a, identity(len(m.Settings))) != nil {
+	if inverse.Solve(a, separate.Identity(len(m.Settings))) != nil {
 		return true
 	}
 	y := mat.NewDense(len(b.columns), len(m.Settings), slices.Concat(b.columns...))

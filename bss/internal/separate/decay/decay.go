@@ -8,7 +8,6 @@
 package decay
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -197,7 +196,7 @@ func (d data) finish(e estimate) (Fit, error) {
 		return Fit{}, errors.New("two sources came out with the same coefficient; ask for fewer")
 	}
 	var inverse mat.Dense
-	svd.SolveTo(&inverse, identity(len(d.order)), len(fit.Curves))
+	svd.SolveTo(&inverse, separate.Identity(len(d.order)), len(fit.Curves))
 	fit.S = &mat.Dense{}
 	fit.S.Mul(&inverse, d.X)
 
@@ -235,16 +234,4 @@ func misfit(x, a, s *mat.Dense) float64 {
 	rest.Mul(a, s)
 	rest.Sub(x, &rest)
 	return mat.Norm(&rest, 2)
-}
-
-func identity(n int) mat.Matrix { return mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)) }
-
-// risingOrder returns the indices that sort values.
-func risingOrder(values []float64) []int {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
-	return order
 }

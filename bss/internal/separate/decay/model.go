@@ -20,7 +20,7 @@ type model struct {
 
 // newModel also returns the order in which the model takes the spectra.
 func newModel(series Series) (model, []int) {
-	order, lowest := risingOrder(series.Settings), floats.Min(series.Settings)
+	order, lowest := separate.RisingOrder(series.Settings), floats.Min(series.Settings)
 	m := model{Series: Series{Recovery: series.Recovery}, span: floats.Max(series.Settings) - lowest, slowest: 1e-3}
 	for _, n := range order {
 		x := (series.Settings[n] - lowest) / m.span

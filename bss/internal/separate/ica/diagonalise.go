@@ -26,10 +26,7 @@ func (s stack) at(i, j int) []float64 { return s.elements.RawRowView(pair(max(i,
 // leaves least off the diagonals (Cardoso and Souloumiac 1996). An iteration
 // rotates once in every plane, and its movement is the largest angle.
 func (s stack) diagonalise(ctx context.Context, control separate.Control, progress func(separate.Iteration)) (*mat.Dense, separate.Convergence, error) {
-	rotation := mat.NewDense(s.size, s.size, nil)
-	for i := range s.size {
-		rotation.Set(i, i, 1)
-	}
+	rotation := separate.Identity(s.size)
 	convergence, err := separate.Iterate(ctx, control, progress, func() (separate.Update, error) {
 		largest := 0.0
 		for p := 0; p < s.size && ctx.Err() == nil; p++ {

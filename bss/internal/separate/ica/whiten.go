@@ -1,11 +1,9 @@
 package ica
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -75,14 +73,8 @@ func (w whitening) rotated(rotation *mat.Dense) (mixing, unmixing *mat.Dense) {
 	back.Mul(w.back, rotation.T())
 	forward.Mul(rotation, w.forward)
 	deviation := separate.UnitColumns(&back)
-	order := make([]int, len(deviation))
-	for k := range order {
-		order[k] = k
-	}
-	slices.SortStableFunc(order, func(k, l int) int { return cmp.Compare(deviation[l], deviation[k]) })
-
 	mixing, unmixing = mat.DenseCopyOf(&back), mat.DenseCopyOf(&forward)
-	for place, k := range order {
+	for place, k := range separate.FallingOrder(deviation) {
 		column := mat.Col(nil, k, &back)
 		sign := math.Copysign(1, floats.Sum(column))
 		floats.Scale(sign, column)

@@ -40,6 +40,11 @@ func newGrid(axes []Axis) grid {
 
 func placesOf(axis Axis) []int {
 	sorted, order := slices.Clone(axis.Positions), make([]int, len(axis.Positions))
+	// Points that share a position keep their order along the axis, whichever way it runs.
+	falling := sorted[0] > sorted[len(sorted)-1]
+	if falling {
+		slices.Reverse(sorted)
+	}
 	floats.ArgsortStable(sorted, order)
 	places := make([]int, len(order))
 	for i := 1; i < len(order); i++ {
@@ -48,6 +53,9 @@ func placesOf(axis Axis) []int {
 			step = int(min(math.Round(gap), float64(len(order)/4+1)))
 		}
 		places[order[i]] = places[order[i-1]] + step
+	}
+	if falling {
+		slices.Reverse(places)
 	}
 	return places
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 // A mover is a multiplet lifted out of the model, to be put back where it fits best.
@@ -91,11 +93,11 @@ func price(residual, p patch, tolerance float64) (sum float64) {
 
 // ranked returns the multiplet's best few distinct places in a residual that lacks it, best first.
 func (f *model) ranked(v *view, m mover, tolerance float64, most int) (best []move, lowest float64) {
-	costs, order := make([]float64, len(m.moves)), make([]int, len(m.moves))
+	costs := make([]float64, len(m.moves))
 	for i, to := range m.moves {
-		costs[i], order[i] = price(v.residual, m.at(to), tolerance)+f.surprise(v, m, to), i
+		costs[i] = price(v.residual, m.at(to), tolerance) + f.surprise(v, m, to)
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(costs[i], costs[j]) })
+	order := separate.RisingOrder(costs)
 	for _, i := range order {
 		to := m.moves[i]
 		near := func(b move) bool {

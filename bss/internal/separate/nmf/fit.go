@@ -11,7 +11,6 @@ package nmf
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -66,9 +65,6 @@ func newTask(ctx context.Context, p separate.Problem, settings Settings) (t task
 	}
 	for k := 0; k < p.Sources && given > 0; k++ {
 		t.thresholds[k] = p.Noise * settings.Lambda[k%given]
-	}
-	if energy := sumOfSquares(p.X); !(energy > 0) || math.IsInf(energy, 0) {
-		return t, fmt.Errorf("the squares of the intensities sum to %g; scale the spectra to values nearer 1", energy)
 	}
 	if t.a, t.s, err = settings.Start(ctx, p.X, p.Sources); err != nil || t.bounds == nil {
 		return t, err

@@ -89,7 +89,7 @@ func TestIterationsAgainstNaiveVersions(t *testing.T) {
 		p, _, _ := simulated(1, 7, sources, 515)
 		lambda := []float64{1, 0, 10, 3, 20}[:sources]
 		// Row j of psi is the transform of the spike at j.
-		psi, transform := mat.NewDense(515, 515, nil), wavelet.New(basis.Filter, p.Shape, heavyAtTheEnd(p.X, p.Shape))
+		psi, transform := mat.NewDense(515, 515, nil), wavelet.New(basis.Filter, p.Shape, separate.HeavyAtTheEnd(p.X, p.Shape))
 		for j := range 515 {
 			psi.Set(j, j, 1)
 			for level := range basis.Levels {

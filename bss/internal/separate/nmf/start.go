@@ -44,13 +44,22 @@ func jadeStart(ctx context.Context, x *mat.Dense, sources int, rectify func(floa
 	return a, s, err
 }
 
-// RandomStart draws A uniformly, and fits S to it.
+// RandomStart draws A uniformly, and fits S to it. The mixtures draw in order of
+// their size, so the order in which they are given does not matter.
 func RandomStart(seed uint64) Start {
 	return func(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dense, err error) {
 		mixtures, _ := x.Dims()
 		random := rand.New(rand.NewPCG(seed, 0))
 		a = mat.NewDense(mixtures, sources, nil)
-		a.Apply(func(int, int, float64) float64 { return 1 - random.Float64() }, a)
+		sizes := make([]float64, mixtures)
+		for i := range sizes {
+			sizes[i] = floats.Dot(x.RawRowView(i), x.RawRowView(i))
+		}
+		for _, i := range separate.RisingOrder(sizes) {
+			for k := range sources {
+				a.Set(i, k, 1-random.Float64())
+			}
+		}
 		return GivenStart(a, nil)(ctx, x, sources)
 	}
 }

@@ -40,7 +40,7 @@ func (b Basis) solve(ctx context.Context, p separate.Problem, settings Settings,
 	if err != nil {
 		return solution, err
 	}
-	transform := wavelet.New(b.Filter, p.Shape, heavyAtTheEnd(p.X, p.Shape))
+	transform := wavelet.New(b.Filter, p.Shape, separate.HeavyAtTheEnd(p.X, p.Shape))
 	if b.Levels > transform.Depth() {
 		return solution, fmt.Errorf("spectra of this size have no wavelet level %d; ask for at most %d, or leave the option out", b.Levels, transform.Depth())
 	}
@@ -99,21 +99,4 @@ func eachRow(ctx context.Context, m *mat.Dense, level int, alter func([]float64,
 			alter(m.RawRowView(i), level)
 		}
 	})
-}
-
-// heavyAtTheEnd reports the axes whose signal lies more in their second half.
-// Wavelets are not symmetric, and reading those axes backwards makes the answer
-// the same in whichever direction they were stored.
-func heavyAtTheEnd(x *mat.Dense, shape []int) []bool {
-	lengths, heavy := separate.ColumnNorms(x), make([]bool, len(shape))
-	stride := len(lengths)
-	for axis, n := range shape {
-		stride /= n
-		moment := 0.0
-		for j, length := range lengths {
-			moment += length * length * float64(2*(j/stride%n)-(n-1))
-		}
-		heavy[axis] = moment > 0
-	}
-	return heavy
 }
