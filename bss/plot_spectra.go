@@ -1,7 +1,10 @@
 package bss
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
@@ -15,12 +18,30 @@ import (
 // intensity scale. A 2D spectrum is a contour map, with levels from above its
 // noise to its tallest peak in view, and a higher one is shown by its
 // projections. Beyond 50 spectra or 12 maps, it shows them at even steps and
-// says so.
+// says so. The numbered spectra of a series are labelled by their setting.
 func (d *Dataset) Plot() *Figure {
 	if err := d.Err(); err != nil {
 		return failedFigure(err)
 	}
-	return newFigure("Plot", spectraSheet(d.set.Axes, figure.Rows(d.set), false))
+	return newFigure("Plot", spectraSheet(d.set.Axes, rowsBySetting(d.set), false))
+}
+
+var numberedName = regexp.MustCompile(`^(mix)?\d+$`)
+
+// rowsBySetting labels a series by what varies, unless its spectra have names of their own.
+func rowsBySetting(set *spectrum.Set) []figure.Row {
+	rows, words := figure.Rows(set), wordsFor(set.Series.Variable)
+	if words.variable == "" || slices.ContainsFunc(rows, func(row figure.Row) bool { return !numberedName.MatchString(row.Name) }) {
+		return rows
+	}
+	for i, record := range set.Records {
+		rows[i].Name = strconv.FormatFloat(record.Setting, 'g', 3, 64)
+		if record.Setting >= 100 && record.Setting < 1e6 {
+			rows[i].Name = strconv.FormatFloat(record.Setting, 'f', 0, 64)
+		}
+		rows[i].Name += " " + cmp.Or(words.unit, words.heading)
+	}
+	return rows
 }
 
 // Plot draws the sources as [Dataset.Plot] does, but each to its own scale, so

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"gonum.org/v1/plot"
+
 	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/memory"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/progress"
@@ -29,6 +31,7 @@ var fits = sync.OnceValue(func() *memory.Store {
 // This runs before the initialisers of a cell's variables, where most fits are.
 func init() {
 	if wire.InNotebook() {
+		plot.DefaultFont.Variant = "Sans" // so that the user's own plots match the library's
 		bss.Supervise(supervise)
 	}
 }

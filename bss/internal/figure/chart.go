@@ -3,7 +3,6 @@ package figure
 import (
 	"fmt"
 	"image/color"
-	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -75,7 +74,8 @@ func (ch Chart) build(view View) (built, error) {
 					b.plot.Add(errorBar{x, series.Y[i], series.Errors[i], colourOr(series.Colour, k, len(ch.Series))})
 				}
 				if series.Labels != nil {
-					labels = append(labels, pointLabel{x, series.Y[i], shorten(series.Labels[i])})
+					joined := series.Mark != Points && i > 0 && shown(i-1) && window.holds(series.X[i-1])
+					labels = append(labels, pointLabel{x, series.Y[i], shorten(series.Labels[i]), joined})
 				}
 			}
 		}
@@ -172,35 +172,6 @@ func (s points) Plot(c draw.Canvas, p *plot.Plot) {
 		if cell := [2]int{int(at.X), int(at.Y)}; c.Contains(at) && !taken[cell] {
 			taken[cell] = true
 			s.marker.draw(c, at)
-		}
-	}
-}
-
-type pointLabel struct {
-	x, y float64
-	text string
-}
-
-// pointLabels writes each label at the first corner of its point that is inside the plot and free.
-type pointLabels []pointLabel
-
-func (labels pointLabels) Plot(c draw.Canvas, p *plot.Plot) {
-	const size, gap = 8, 3.5
-	toX, toY := p.Transforms(&c)
-	style := textStyle(size)
-	var taken []vg.Rectangle
-	for _, label := range labels {
-		at, width := vg.Point{X: toX(label.x), Y: toY(label.y)}, style.Width(label.text)
-		for _, corner := range []vg.Point{{X: gap, Y: gap}, {X: -gap - width, Y: gap}, {X: gap, Y: -gap - size}, {X: -gap - width, Y: -gap - size}} {
-			box := vg.Rectangle{Max: vg.Point{X: width, Y: size}}.Add(at.Add(corner))
-			overlaps := func(other vg.Rectangle) bool {
-				return box.Min.X < other.Max.X && other.Min.X < box.Max.X && box.Min.Y < other.Max.Y && other.Min.Y < box.Max.Y
-			}
-			if c.Contains(box.Min) && c.Contains(box.Max) && !slices.ContainsFunc(taken, overlaps) {
-				c.FillText(style, box.Min, label.text)
-				taken = append(taken, box)
-				break
-			}
 		}
 	}
 }

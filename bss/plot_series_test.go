@@ -1,0 +1,32 @@
+package bss
+
+import (
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestASeriesIsDrawnByItsSetting(t *testing.T) {
+	series := FromMatrix(mat.NewDense(3, 3, []float64{8, 80, 16, 4, 40, 8, 2, 20, 4})).WithTimes(0.25, 60, 3600)
+	if rows := rowsBySetting(series.set); rows[0].Name != "0.25 s" || rows[2].Name != "3600 s" {
+		t.Errorf("the rows are %q and %q", rows[0].Name, rows[2].Name)
+	}
+	if rows := rowsBySetting(series.WithNames("a", "b", "c").set); rows[0].Name != "a" {
+		t.Errorf("the spectrum a is labelled %q", rows[0].Name)
+	}
+	x := series.Unmix(PALS, Sources(1)).PlotConcentrations().Plots()[0].X
+	if x.Label.Text != "time (s)" || x.Max < 3600 {
+		t.Errorf("the axis is %q, up to %g", x.Label.Text, x.Max)
+	}
+}
+
+func TestErrorBarsAreInView(t *testing.T) {
+	mixtures := FromMatrix(mat.NewDense(2, 3, []float64{8, 80, 16, 4, 40, 8}))
+	for _, d := range []*Dataset{mixtures, mixtures.WithTimes(1, 2)} {
+		r := d.Unmix(PALS, Sources(1))
+		r.margins = mat.NewDense(2, 1, []float64{2, 2})
+		if y := r.PlotConcentrations().Plots()[0].Y; y.Max < 3 || y.Min > -1.5 {
+			t.Errorf("1 ± 2 and 0.5 ± 2 are drawn from %g to %g", y.Min, y.Max)
+		}
+	}
+}
