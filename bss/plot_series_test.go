@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/format/formattest"
 )
 
 func TestASeriesIsDrawnByItsSetting(t *testing.T) {
@@ -29,4 +31,10 @@ func TestErrorBarsAreInView(t *testing.T) {
 			t.Errorf("1 ± 2 and 0.5 ± 2 are drawn from %g to %g", y.Min, y.Max)
 		}
 	}
+}
+
+func TestADOSYMapOfOnePointIsRefused(t *testing.T) {
+	series := FromMatrix(mat.NewDense(4, 2, []float64{80, 8, 40, 4, 20, 2, 10, 1}), PPMAxis(20, 10, 2), PPMAxis(1, 1, 1))
+	series = series.WithDelays(1, 2, 3, 4).Preprocess(NoiseLevel(0.1))
+	formattest.WantError(t, series.Unmix(Decay, Sources(1)).PlotDOSY().Err(), "more than one position")
 }

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -25,6 +26,9 @@ func (d Distribution) build(view View) (built, error) {
 	visible, err := visibleRange(d.Axis, view.Direct)
 	if err != nil {
 		return built{}, err
+	}
+	if visible.Min == visible.Max {
+		return built{}, fmt.Errorf("a map needs an axis of more than one position, but this has %s; use the table instead", d.Axis)
 	}
 	centres := nothing
 	for _, band := range d.Bands {

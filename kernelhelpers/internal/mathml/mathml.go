@@ -181,7 +181,9 @@ func (p *parser) command(name string) string {
 		return p.atom(false)
 	}
 	if accent, ok := accents[name]; ok {
-		return `<mover accent="true">` + p.atom(false) + leaf("mo", "", accent) + `</mover>`
+		// Marked as an accent, it would sink into the letter where there is no font for mathematics.
+		isWide := strings.HasPrefix(name, `\wide`) || name == `\overline`
+		return element("mover", p.atom(false), leaf("mo", fmt.Sprintf(` stretchy="%t"`, isWide), accent))
 	}
 	switch name {
 	case `\frac`, `\dfrac`:

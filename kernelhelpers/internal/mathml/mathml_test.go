@@ -13,6 +13,7 @@ func TestFromTeX(t *testing.T) {
 		`x_i^2`:          `<msubsup><mi>x</mi><mi>i</mi><mn>2</mn></msubsup>`,
 		`x^23`:           `<msup><mi>x</mi><mn>2</mn></msup><mn>3</mn>`,
 		`-1.25<\lambda`:  `<mo>−</mo><mn>1.25</mn><mo>&lt;</mo><mi>λ</mi>`,
+		`\hat S`:         `<mover><mi>S</mi><mo stretchy="false">ˆ</mo></mover>`,
 		`\frac12`:        `<mfrac><mn>1</mn><mn>2</mn></mfrac>`,
 		`^1\mathrm H`:    `<msup><mrow></mrow><mn>1</mn></msup><mi mathvariant="normal">H</mi>`,
 		`\mathbb R x`:    `<mi mathvariant="normal">ℝ</mi><mi>x</mi>`,

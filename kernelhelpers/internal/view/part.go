@@ -37,7 +37,7 @@ func Summary(text string) Part { return summary(text) }
 func (s summary) Text() string { return string(s) }
 
 func (s summary) Forms() (wire.Bundle, error) {
-	lines := strings.Split(escape(string(s)), "\n")
+	lines := strings.Split(unbroken.Replace(escape(string(s))), "\n")
 	for i, line := range lines {
 		if warning, ok := strings.CutPrefix(line, "warning: "); ok {
 			lines[i] = "<strong>Warning:</strong> " + warning
@@ -45,6 +45,9 @@ func (s summary) Forms() (wire.Bundle, error) {
 	}
 	return wire.Bundle{wire.HTML: `<p class="` + noMath + `">` + strings.Join(lines, "<br>\n") + "</p>"}, nil
 }
+
+// unbroken keeps a number and its unit on one line.
+var unbroken = strings.NewReplacer(" σ", "\u00a0σ", " %", "\u00a0%", " ppm", "\u00a0ppm", " Hz", "\u00a0Hz")
 
 // figurePart is a PNG, which unlike SVG survives in an untrusted notebook.
 type figurePart struct{ *bss.Figure }

@@ -98,7 +98,7 @@ func pick[T any](values []T, rows []int) []T {
 
 // formatFloats lines up the decimal points, with five digits for the largest
 // value. A value that would keep fewer than two digits gets an exponent, so
-// that a small number never reads as zero.
+// that a small number never reads as zero. Zeros that end every value are left off.
 func formatFloats(values []float64) []string {
 	const digits = 5
 	largest := 0.0
@@ -111,16 +111,25 @@ func formatFloats(values []float64) []string {
 	if largest >= 1e-3 {
 		decimals = max(0, digits-1-int(math.Floor(math.Log10(largest))))
 	}
-	texts := make([]string, len(values))
+	texts, shown := make([]string, len(values)), min(decimals, decimalsNeeded(values))
 	for i, v := range values {
 		switch {
 		case v == 0:
-			texts[i] = strconv.FormatFloat(0, 'f', decimals, 64)
+			texts[i] = strconv.FormatFloat(0, 'f', shown, 64)
 		case largest >= 1e7 || math.Abs(v) < math.Pow10(1-decimals):
 			texts[i] = strconv.FormatFloat(v, 'e', 3, 64)
 		default:
-			texts[i] = strconv.FormatFloat(v, 'f', decimals, 64)
+			texts[i] = strconv.FormatFloat(v, 'f', shown, 64)
 		}
 	}
 	return texts
+}
+
+// decimalsNeeded returns how many decimals give every value exactly.
+func decimalsNeeded(values []float64) (most int) {
+	for _, v := range values {
+		_, decimals, _ := strings.Cut(strconv.FormatFloat(v, 'f', -1, 64), ".")
+		most = max(most, len(decimals))
+	}
+	return most
 }

@@ -159,6 +159,9 @@ func TestFormatFloats(t *testing.T) {
 	if want := []string{"1.0000", "0.2500", "0.0000", "2.300e-10", "+Inf", "NaN"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
+	if got, want := formatFloats([]float64{0.3, 8, 0}), []string{"0.3", "8.0", "0.0"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOf(rapid.Float64Range(-1e300, 1e300)).Draw(t, "values")
 		for i, text := range formatFloats(values) {
