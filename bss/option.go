@@ -142,7 +142,8 @@ func takeControl(o *options, byDefault separate.Control) separate.Control {
 	}
 }
 
-// Context lets ctx cancel the fit. The result's error then wraps ctx.Err().
+// Context lets ctx cancel the fit. Unmix then returns at once, and the result's
+// error wraps ctx.Err().
 func Context(ctx context.Context) Option { return contextOption{ctx} }
 
 type contextOption struct{ ctx context.Context }

@@ -2,14 +2,11 @@ package bss
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"sync"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
-	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Unmix separates the mixtures into sources and their concentrations. With no
@@ -62,11 +59,44 @@ func newPlan(given []Option) (plan, error) {
 }
 
 func (p plan) result(d *Dataset) *Result {
-	result, err := p.run(d)
+	result, err := p.runUntilCancelled(d)
 	if err != nil {
 		return failedResult(fmt.Errorf("Unmix(%s): %w", p.method, err))
 	}
 	return result
+}
+
+// runUntilCancelled returns as soon as the context ends. The fit, which shares
+// nothing that changes, then stops by itself when it next looks at the context.
+func (p plan) runUntilCancelled(d *Dataset) (*Result, error) {
+	if p.ctx.Done() == nil {
+		return p.run(d)
+	}
+	var reporting sync.Mutex // No report is under way, or begins, after the return.
+	if report := p.progress; report != nil {
+		p.progress = func(now Iteration) {
+			reporting.Lock()
+			defer reporting.Unlock()
+			if p.ctx.Err() == nil {
+				report(now)
+			}
+		}
+	}
+	var result *Result
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = p.run(d)
+		ended <- err
+	}()
+	select {
+	case err := <-ended:
+		return result, err
+	case <-p.ctx.Done():
+		reporting.Lock()
+		defer reporting.Unlock()
+		return nil, p.ctx.Err()
+	}
 }
 
 func (p plan) run(d *Dataset) (result *Result, err error) {
@@ -95,61 +125,3 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 	solution.Warnings = append(solution.Warnings, rankWarnings(f, solution)...)
 	return newResult(f, solution, p.description)
 }
-
-// rankWarnings says if a blind fit has more sources than the data can tell apart.
-// Sparse and Regions judge that themselves, on their own view of the data.
-func rankWarnings(f *fit, solution separate.Solution) []string {
-	if f.sourceNames != nil || f.method == Sparse || f.method == Regions {
-		return nil
-	}
-	mixtures, sources := solution.A.Dims()
-	rank := separate.Rank(f.problem.X, f.problem.Noise)
-	if rank < min(mixtures, sources) {
-		rank = max(rank, rankAtPeaks(f.problem))
-	}
-	switch {
-	case rank == 0:
-		return []string{"Nothing stands above the noise, so the sources are noise too. Check the spectra, and the noise level if you set it."}
-	case rank < min(mixtures, sources):
-		return []string{fmt.Sprintf("Only %s above the noise, so some of the %d sources are noise or parts of one compound. "+
-			"Ask for fewer, or add mixtures of other proportions.", count(rank, "component stands", "components stand"), sources)}
-	}
-	return nil
-}
-
-// checkSeparable refuses spectra that no method can serve.
-func checkSeparable(set *spectrum.Set) error {
-	if set.Direct().Unit == spectrum.Second {
-		return errors.New("these are FIDs; Fourier transform them first")
-	}
-	for i, record := range set.Records {
-		if row := set.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
-			continue
-		}
-		return fmt.Errorf("%q is constant at %g, so it holds no signal; leave it out", record.Name, set.Row(i)[0])
-	}
-	return checkMagnitude(set)
-}
-
-// checkMagnitude refuses values whose fourth powers a float64 cannot hold.
-func checkMagnitude(set *spectrum.Set) error {
-	const largest = 1e60
-	if tallest := tallestOf(set); tallest > largest || tallest < 1/largest {
-		return fmt.Errorf("the tallest peak is %.3g, too extreme to compute with; rescale the spectra, all by one factor, to between %g and %g", tallest, 1/largest, largest)
-	}
-	return nil
-}
-
-// checkNoise refuses a declared noise level that cannot be in the units of the spectra.
-func checkNoise(d *Dataset) error {
-	const furthest = 1e30
-	if d.noise == 0 {
-		return nil
-	}
-	if tallest := tallestOf(d.set); d.noise > furthest*tallest || d.noise < tallest/furthest {
-		return fmt.Errorf("the noise level is %.3g, but the tallest peak is %.3g; give NoiseLevel in the units of the spectra, or leave it out", d.noise, tallest)
-	}
-	return nil
-}
-
-func tallestOf(set *spectrum.Set) float64 { return max(floats.Max(set.Real), -floats.Min(set.Real)) }
