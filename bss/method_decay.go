@@ -77,6 +77,10 @@ func configureDecay(o *options, method Method, solve decayMethod) solver {
 			return separate.Solution{}, err
 		}
 		f.method, f.notes = method, append(f.notes, notes...)
+		if asked := f.problem.Sources; asked > 1 && asked > rankAtPeaks(f.problem) {
+			f.warnings = append(f.warnings, fmt.Sprintf("Fewer than %d decays stand above the noise, so two sources may be parts of one compound. "+
+				"Ask for fewer, or leave their number to be counted.", asked))
+		}
 		f.annotate = func(r *Result, order []int) {
 			found := &decayFindings{experiment, pick(fitted.Curves, order)}
 			r.findings.Decay = found

@@ -56,7 +56,7 @@ func solveCone(sharpen *sharpening) solver {
 			}
 			solution.Notes, solution.Warnings = []string{searched.note}, searched.warnings
 		}
-		found, err := cone.Find(ctx, searched.set.Matrix(), searched.noise, max(rankAtPeaks(p), 1), p.Sources)
+		found, err := cone.Find(ctx, searched.set.Matrix(), searched.noise, rankAtPeaks(p), p.Sources)
 		if err != nil {
 			return solution, err
 		}
@@ -72,12 +72,12 @@ func solveCone(sharpen *sharpening) solver {
 }
 
 // rankAtPeaks is the rank of the points that hold signal. The noise of the
-// empty ones would hide a weak compound. It is 0 only if no point holds any.
+// empty ones would hide a weak compound.
 func rankAtPeaks(p separate.Problem) int {
 	mixtures, points := p.X.Dims()
 	strong := separate.StrongColumns(separate.ColumnNorms(p.X), 2*separate.NoiseLength(mixtures, p.Noise), points)
 	if len(strong) < 4*mixtures {
-		return max(separate.Rank(p.X, p.Noise), min(len(strong), 1))
+		return max(separate.Rank(p.X, p.Noise), 1)
 	}
 	return max(separate.Rank(separate.PickColumns(p.X, strong), 1.2*p.Noise), 1)
 }

@@ -37,7 +37,7 @@ func (s scaSettings) solve(ctx context.Context, f *fit) (separate.Solution, erro
 	if signed || s.recovery == RecoverMagnitude {
 		p.X = magnitudesOf(p.X, imaginaryMatrix(f.mixtures.set))
 	}
-	trials, chosen, err := sca.Estimate(ctx, p, max(rankAtPeaks(f.problem), 1), cloud, dispersions)
+	trials, chosen, err := sca.Estimate(ctx, p, rankAtPeaks(f.problem), cloud, dispersions)
 	if err != nil {
 		return separate.Solution{}, err
 	}

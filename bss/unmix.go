@@ -122,6 +122,8 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
-	solution.Warnings = append(solution.Warnings, rankWarnings(f, solution)...)
+	if holdsOnlyNoise(d.set, f.problem.Noise) {
+		f.warnings = append(f.warnings, "Nothing in the spectra stands above the noise. Check them, and the noise level if you set it.")
+	}
 	return newResult(f, solution, p.description)
 }

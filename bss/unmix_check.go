@@ -11,27 +11,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// rankWarnings says if a blind fit has more sources than the data can tell apart.
-// Sparse and Regions judge that themselves, on their own view of the data.
-func rankWarnings(f *fit, solution separate.Solution) []string {
-	if f.sourceNames != nil || f.method == Sparse || f.method == Regions {
-		return nil
-	}
-	mixtures, sources := solution.A.Dims()
-	rank := separate.Rank(f.problem.X, f.problem.Noise)
-	if rank < min(mixtures, sources) {
-		rank = max(rank, rankAtPeaks(f.problem))
-	}
-	switch {
-	case rank == 0:
-		return []string{"Nothing stands above the noise, so the sources are noise too. Check the spectra, and the noise level if you set it."}
-	case rank < min(mixtures, sources):
-		return []string{fmt.Sprintf("Only %s above the noise, so some of the %d sources are noise or parts of one compound. "+
-			"Ask for fewer, or add mixtures of other proportions.", count(rank, "component stands", "components stand"), sources)}
-	}
-	return nil
-}
-
 // checkSeparable refuses spectra that no method can serve.
 func checkSeparable(set *spectrum.Set) error {
 	if set.Direct().Unit == spectrum.Second {
@@ -68,3 +47,8 @@ func checkNoise(d *Dataset) error {
 }
 
 func tallestOf(set *spectrum.Set) float64 { return max(floats.Max(set.Real), -floats.Min(set.Real)) }
+
+// holdsOnlyNoise reports whether no point stands above the noise, and no pattern across them.
+func holdsOnlyNoise(set *spectrum.Set, noise float64) bool {
+	return tallestOf(set) < separate.NoiseLength(1, noise) && separate.Rank(set.Matrix(), noise) == 0
+}

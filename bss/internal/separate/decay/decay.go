@@ -204,10 +204,14 @@ func (d data) finish(e estimate) (Fit, error) {
 	left := misfit(strong, fit.A, separate.PickColumns(fit.S, d.strong))
 	// Holding values at zero may cost σ² each, and as much again as the misfit.
 	allowed := 2*left*left + d.Noise*d.Noise*float64(len(fit.Curves)*len(d.strong))
-	if held := misfit(strong, fit.A, nnls.Columns(fit.A, strong)); held*held <= allowed && !hasNegativePeaks(d, fit.A) {
-		fit.S = nnls.Columns(fit.A, d.X)
-	} else {
+	switch held := misfit(strong, fit.A, nnls.Columns(fit.A, strong)); {
+	case hasNegativePeaks(d, fit.A):
 		fit.Notes = append(fit.Notes, "The spectra hold negative peaks, so the sources keep their signs.")
+	case held*held > allowed:
+		fit.Notes = append(fit.Notes, "The curves fit only if the sources dip below zero, so they keep their signs. "+
+			"A source may stand for several with like coefficients; compare the fits of single peaks.")
+	default:
+		fit.S = nnls.Columns(fit.A, d.X)
 	}
 	noise := d.Noise * math.Sqrt(float64((len(d.order)-len(fit.Curves))*len(d.strong)))
 	if share := left / mat.Norm(strong, 2); left > 2*noise && share > 0.01 {
