@@ -204,10 +204,12 @@ func degenerateInputs() []degenerate {
 		{name: "a tall offset", x: altered(func(_, _ int, v float64) float64 { return v + 1e12 })},
 		{name: "noise declared tiny", x: x, noise: 1e-300},
 		{name: "noise declared huge", x: x, noise: 1e300, doubted: true},
+		{name: "all at one position", x: x, axes: axis(func(int) float64 { return 1 })},
 		{name: "repeated positions", x: x, axes: axis(func(j int) float64 { return float64(j/4) / 10 })},
 		{name: "gaps", x: x, axes: axis(func(j int) float64 { return float64(j)/100 + 50*float64(j/70) })},
 		{name: "shuffled positions", x: x, axes: axis(func(j int) float64 { return float64(j*37%points) / 100 })},
 		{name: "one row", x: x, axes: grid(1, points)},
+		{name: "one column", x: x, axes: grid(points, 1)},
 		{name: "3D", x: x, axes: grid(3, 6, 12)},
 	}
 	sizes, factors := []int{1, 3, 5, 9, 20}, []float64{1e-320, 1e-150, 1e-59, 1e59, 1e150, 1e307}
