@@ -61,6 +61,20 @@ func (e *Estimate) seenIn(least int) int {
 	return len(slices.DeleteFunc(slices.Clone(e.PurePlaces), func(places int) bool { return places < least }))
 }
 
+// blends counts the sources whose profile lies between those of two others, as an overlap's does.
+func (e *Estimate) blends() (count int) {
+	columns := make([]cluster, e.Sources())
+	for k := range columns {
+		columns[k] = cluster{direction: mat.Col(nil, k, e.A), error: 0.006}
+	}
+	for k, column := range columns {
+		if betweenTwo(column, slices.Delete(slices.Clone(columns), k, k+1)) {
+			count++
+		}
+	}
+	return count
+}
+
 // Crowded reports whether two unconfirmed sources are strongest in the same place.
 func (e *Estimate) Crowded() bool {
 	for k, place := range e.strongest {
@@ -76,7 +90,13 @@ func (e *Estimate) Crowded() bool {
 // Amounts returns how much of each source each feature holds, sources ×
 // features, for an a whose columns are those of A or their negatives.
 func (e *Estimate) Amounts(a *mat.Dense) *mat.Dense {
-	amounts := separate.ScaleColumns(mat.DenseCopyOf(e.model.amounts.T()), e.uncertainties)
+	// Leaving out a source that is there does more harm here than keeping one that is not.
+	lenient := e.model.rule
+	lenient.lenience = 0.6
+	var z mat.Dense
+	z.Mul(e.model.amounts, e.model.a.T())
+	z.Add(&z, e.model.residuals)
+	amounts := separate.ScaleColumns(mat.DenseCopyOf(fitModel(&z, e.model.a, lenient, 0).amounts.T()), e.uncertainties)
 	e.dropOutsized(amounts)
 	for k := range e.Sources() {
 		if mat.Dot(a.ColView(k), e.model.a.ColView(k)) < 0 {

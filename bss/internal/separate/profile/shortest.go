@@ -45,6 +45,9 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 				return nil, err
 			}
 			other := newEstimate(m, s, span)
+			if step > 0 && (other.blends() > best.blends() || other.CrossTalk > 1) {
+				break // a recurring overlap shortens the description too
+			}
 			saving := (length(best.model)-length(m))/price - float64(step)
 			if step > 0 && other.Confirmed() <= best.Confirmed() {
 				// Any one region can be made a source of its own, so that takes more evidence.

@@ -14,6 +14,8 @@ const significance = 3.0
 type rule struct {
 	positive bool // no negative amounts
 	single   bool // one source at most, as when sources outnumber dimensions
+
+	lenience float64 // the share by which the significance is lowered
 }
 
 // selector decides which sources a feature holds. It is not for concurrent use.
@@ -57,7 +59,7 @@ func (s *selector) fit(amounts, b []float64, uncertainty float64) {
 	}
 	// Backward elimination: drop the least significant source and refit, by a rank-one update.
 	for range n {
-		weakest, lowest := -1, significance*uncertainty
+		weakest, lowest := -1, (1-s.lenience)*significance*uncertainty
 		for k, amount := range amounts {
 			if !s.positive {
 				amount = math.Abs(amount)

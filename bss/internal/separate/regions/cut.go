@@ -37,7 +37,7 @@ func (m *Map) cut() []region {
 		scale := m.Movement[d]
 		if stride == 1 {
 			// A change of line width or phase moves area too, by a fraction of the width.
-			scale, distances[d] = math.Hypot(scale, 0.7*s.Width()), math.Hypot(scale, 0.15*s.Width())
+			scale, distances[d] = math.Hypot(scale, s.Width()), math.Hypot(scale, 0.15*s.Width())
 		}
 		smooth(height, s.Shape[d], stride, max(scale, 0.25*s.Widths[d]))
 	}
@@ -146,7 +146,7 @@ func (b *basins) borders(height []float64, shape []int, distances []float64) []b
 // join merges basins across the borders that leak more than a small share of
 // the lesser one, and records the leaks of the others.
 func (b *basins) join(borders []border) {
-	const tolerated = 0.03
+	const tolerated = 0.025
 	b.merge(borders, func(edge border, small int) bool { return edge.leak > tolerated*b.areas[small] })
 	for _, edge := range borders {
 		if one, other := b.root(edge.sides[0]), b.root(edge.sides[1]); one != other {

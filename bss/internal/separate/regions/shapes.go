@@ -44,7 +44,7 @@ type shapeFit struct {
 // doubt returns the misfit that a change of one standard deviation in a shift or
 // gain must save. It is a share of the residual, which is seldom mere noise.
 func (s *shapeFit) doubt(residual []complex128) float64 {
-	const freedom = 30
+	const freedom = 10
 	return real(cmplxs.Dot(residual, residual))/freedom + s.survey.Noise*s.survey.Noise
 }
 

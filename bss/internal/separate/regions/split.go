@@ -20,7 +20,7 @@ func (p *patch) split() {
 			height[i] = max(v*math.Copysign(1, m.area), 0)
 		}
 		for d, stride := range spectrum.Strides(p.shape) {
-			smooth(height, p.shape[d], stride, 2.5*p.fit.survey.Widths[d])
+			smooth(height, p.shape[d], stride, 1.5*p.fit.survey.Widths[d])
 		}
 		basins := watershed(height, everywhere, p.shape)
 		basins.absorb(basins.borders(height, p.shape, slices.Repeat([]float64{1}, len(p.shape))), height, smallest*floats.Sum(height))
