@@ -86,6 +86,17 @@ func (d *Dataset) WithNames(names ...string) *Dataset {
 	return &next
 }
 
+// WithHistory returns the dataset with other lines for its [Dataset.History].
+// Use it after [FromMatrix], so that a shared result says where its spectra came from.
+func (d *Dataset) WithHistory(lines ...string) *Dataset {
+	if err := d.Err(); err != nil {
+		return FailedDataset(err)
+	}
+	next := *d
+	next.history = slices.Clone(lines)
+	return &next
+}
+
 // WithAxes returns the dataset on other axes, slowest first, with its values as
 // they are. Use it on data that came without axes, such as a .npy file.
 func (d *Dataset) WithAxes(axes ...Axis) *Dataset {

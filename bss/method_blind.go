@@ -2,6 +2,7 @@ package bss
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -62,7 +63,7 @@ func byRoute(route auto.Route) solver {
 		// The filters need neighbours side by side, and one direction makes the answer the same for both.
 		set := *f.mixtures.set
 		set.Real, set.Imag = values(f.problem.X), nil
-		sorted, restore := set.Falling()
+		sorted, restore := inOneDirection(&set)
 		problem := f.problem
 		problem.X = sorted.Matrix()
 		outcome, err := auto.Solve(ctx, problem, route)
@@ -81,6 +82,34 @@ func byRoute(route auto.Route) solver {
 		}
 		return outcome.Solution, nil
 	}
+}
+
+// inOneDirection sorts each axis to fall. One that only numbers its points runs
+// from the end that holds most signal, unless the set is huge. Points that share
+// a position stay neighbours.
+func inOneDirection(set *spectrum.Set) (sorted *spectrum.Set, restore func(*spectrum.Set) *spectrum.Set) {
+	const largestWorthCopying = 1 << 23
+	backwards := make([]bool, len(set.Axes))
+	if len(set.Real) <= largestWorthCopying {
+		backwards = separate.HeavyAtTheEnd(set.Matrix(), set.Shape())
+	}
+	for d, axis := range set.Axes {
+		if axis.Unit != spectrum.Index {
+			backwards[d] = axis.Values[0] < axis.Values[axis.Len()-1]
+		}
+	}
+	turn := func(s *spectrum.Set) *spectrum.Set {
+		for d, axis := range s.Axes {
+			if backwards[d] {
+				points := axis.Where(func(float64) bool { return true })
+				slices.Reverse(points)
+				s = s.Take(d, points)
+			}
+		}
+		return s
+	}
+	sorted, unsort := turn(set).Falling()
+	return sorted, func(s *spectrum.Set) *spectrum.Set { return turn(unsort(s)) }
 }
 
 func configureMinVol(o *options) solver {

@@ -44,7 +44,7 @@ func TestDefaultTellsTheRegimesApart(t *testing.T) {
 		"no noise": {func(e *data.Experiment) { e.SNR = 0 }, bss.Sparse, "keep their place", 0.001},
 		"baseline": {func(e *data.Experiment) { e.Baseline = 0.01 }, bss.Sparse, "rolling baseline", 0.001},
 		"phase":    {func(e *data.Experiment) { e.Phase = 2 }, bss.Sparse, "Phase errors", 0.005},
-		"shifts":   {func(e *data.Experiment) { e.Shift, e.WidthSpread = 2, 0.1 }, bss.Regions, "move or change shape", 0.02},
+		"shifts":   {func(e *data.Experiment) { e.Shift, e.WidthSpread = 2, 0.1 }, bss.Regions, "The peaks move by about", 0.02},
 		"minor":    {func(e *data.Experiment) { scaleColumn(e, 1, 0.01); e.SNR = 50000 }, bss.Sparse, "4 concentration profiles", 0.005},
 		"absent":   {func(e *data.Experiment) { e.Concentrations.(*mat.Dense).Set(0, 0, 0) }, bss.Sparse, "4 concentration profiles", 0.001},
 		"edited":   {func(e *data.Experiment) { e.Compounds[1].Multiplets[2].Nuclei *= -3 }, bss.Sparse, "negative peaks", 0.001},
@@ -145,6 +145,18 @@ func TestRegionsFindsTheShiftsAndWidths(t *testing.T) {
 	}
 	if share := floats.Max(mat.Col(nil, 1, result.Misfit().Matrix())); share > 8 || result.PlotShifts().Err() != nil {
 		t.Errorf("%.1f %% of a mixture is left; figure: %v", share, result.PlotShifts().Err())
+	}
+}
+
+func TestDefaultOnRandomProblems(t *testing.T) {
+	for _, seed := range []uint64{25, 43, 72, 83, 87} {
+		e := data.RandomExperiment(seed)
+		rows, compounds := e.Concentrations.Dims()
+		e.Concentrations = e.Concentrations.(*mat.Dense).Slice(0, min(rows, 12), 0, compounds)
+		mixtures, truth := e.Simulate()
+		if result := mixtures.Unmix(); result.Err() != nil || (result.Evaluate(truth).ConcentrationError() > 10 && len(result.Warnings()) == 0) {
+			t.Errorf("seed %d: %s", seed, result)
+		}
 	}
 }
 

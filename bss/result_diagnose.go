@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/plot/vg"
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
@@ -121,7 +122,7 @@ func (r *Result) PlotResidual() *Figure {
 			{Name: fmt.Sprintf("residual, up to %.3g σ", floats.Max(misfit.Values)), Traces: []figure.Trace{misfit}},
 		}))
 	}
-	return newFigure("PlotResidual", figure.Sheet{Panels: []figure.Panel{
+	return newFigure("PlotResidual", figure.Sheet{Height: 4.5 * vg.Inch, Panels: []figure.Panel{
 		figure.Overlay{Axis: axes[0], YLabel: "mixtures (σ)", Traces: []figure.Trace{signal}},
 		figure.Overlay{Axis: axes[0], YLabel: "residual (σ)", Traces: []figure.Trace{misfit}},
 	}})

@@ -107,6 +107,18 @@ func finite(values ...float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }
 
+// describe returns the line of history of the simulated mixtures.
+func (e Experiment) describe() string {
+	text := fmt.Sprintf("Simulated(%d compounds, LineWidth %g, Seed %d", len(e.Compounds), e.LineWidth, e.Seed)
+	names := []string{"SNR", "Shift", "WidthSpread", "AreaSpread", "Phase", "Baseline"}
+	for i, size := range []float64{e.SNR, e.Shift, e.WidthSpread, e.AreaSpread, e.Phase, e.Baseline} {
+		if size != 0 {
+			text += fmt.Sprintf(", %s %g", names[i], size)
+		}
+	}
+	return text + ")"
+}
+
 // truth names the pure spectra and the concentrations.
 func (e Experiment) truth(sources *bss.Dataset, mixtureNames []string) bss.Truth {
 	names := make([]string, len(e.Compounds))

@@ -58,7 +58,7 @@ func (e Experiment) SimulateFID() (*bss.Dataset, bss.Truth) {
 			fid[j] += complex(sigma*noise.NormFloat64(), sigma*noise.NormFloat64())
 		}
 	}
-	return bss.FromComplexMatrix(fids, times), truth
+	return bss.FromComplexMatrix(fids, times).WithHistory(e.describe()), truth
 }
 
 // addDecay adds the signal of one multiplet, which starts at amount × nuclei.

@@ -51,7 +51,8 @@ func Undersample(spectra *bss.Dataset, fraction float64, seed uint64) *bss.Datas
 		})
 	}
 	group.Wait()
-	return bss.FromMatrix(x, spectra.Axes()...).WithNames(spectra.Names()...)
+	return bss.FromMatrix(x, spectra.Axes()...).WithNames(spectra.Names()...).
+		WithHistory(append(spectra.History(), fmt.Sprintf("Simulated undersampling(%g, seed %d)", fraction, seed))...)
 }
 
 // schedule draws the first increment and others, with a weight that falls as the

@@ -61,8 +61,8 @@ func (e Experiment) simulate(axes []bss.Axis, paint painter) (*bss.Dataset, bss.
 		}
 	}
 	e.addBaselineAndNoise(x, rng)
-	dataset := bss.FromMatrix(x, axes...)
-	truth := e.truth(bss.FromMatrix(sources, axes...), dataset.Names())
+	dataset := bss.FromMatrix(x, axes...).WithHistory(e.describe())
+	truth := e.truth(bss.FromMatrix(sources, axes...).WithHistory("Simulated pure spectra"), dataset.Names())
 	for _, err := range []error{dataset.Err(), truth.Sources.Err(), truth.Concentrations.Err()} {
 		if err != nil {
 			return failed(err)

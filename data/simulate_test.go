@@ -98,7 +98,9 @@ func ExampleTerpenes() {
 	mixtures, truth := data.Terpenes()
 	fmt.Println(mixtures)
 	fmt.Println(truth.Sources.Names())
+	fmt.Println(mixtures.History())
 	// Output:
 	// 5 spectra of 32768 points from 10 to -1 ppm
 	// [limonene nerol terpinolene caryophyllene]
+	// [Simulated(4 compounds, LineWidth 1.2, Seed 1, SNR 5000)]
 }

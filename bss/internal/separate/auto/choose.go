@@ -115,8 +115,15 @@ func (j *job) chooseForDistorted(distortion float64) error {
 		j.note("The peaks differ in shape by only %.1f %% between mixtures, so sparse was used.", 100*distortion)
 		return j.bySparse()
 	}
-	j.note("The peaks move or change shape between mixtures (even the steadiest by %.0f %%), so regions was used.", max(100*distortion, 1))
-	return err
+	if err != nil {
+		return err
+	}
+	if j.regions.Moves() {
+		j.note("The peaks move by about %.2g line widths between mixtures, so regions was used.", j.regions.Distance())
+	} else {
+		j.note("The lines change shape between mixtures, so regions was used.")
+	}
+	return nil
 }
 
 // tryCone replaces a sparse answer that needs negative peaks, as when the

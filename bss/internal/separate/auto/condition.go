@@ -24,7 +24,7 @@ func equalizeNoise(p *separate.Problem) []float64 {
 	parallel.For(mixtures, func(n int) { levels[n] = process.QuietLevel(p.X.RawRowView(n)) })
 	pooled := floats.Norm(levels, 2) / math.Sqrt(float64(mixtures))
 	// Levels far above σ are signal: the spectra have no quiet stretch.
-	if slices.Max(levels) < 1.25*slices.Min(levels) || slices.Min(levels) < pooled/30 || pooled > 1.5*p.Noise {
+	if slices.Max(levels) < 1.25*slices.Min(levels) || slices.Min(levels) <= pooled/30 || pooled > 1.5*p.Noise {
 		return nil
 	}
 	floats.Scale(1/pooled, levels)

@@ -102,10 +102,18 @@ func slide(x *mat.Dense, line int, offsets []int, sign int) {
 	}
 }
 
-// Moves reports whether the peaks move by a noticeable part of their width.
-func (m *Map) Moves() bool {
-	return m.offsets != nil || slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths)) > 0.05
+// Distance returns how far the peaks lie from their mean place, in line widths.
+func (m *Map) Distance() float64 {
+	var common float64
+	for _, offset := range m.offsets {
+		common += float64(offset*offset) / float64(len(m.offsets))
+	}
+	own := slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths))
+	return math.Hypot(own, math.Sqrt(common)/m.survey.Width())
 }
+
+// Moves reports whether the peaks move by a noticeable part of their width.
+func (m *Map) Moves() bool { return m.Distance() > 0.05 }
 
 // landmark is the tallest point of one part of the spectra.
 type landmark struct {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
@@ -85,5 +86,13 @@ func TestSmoothKeepsTheAreaAndHasItsScale(t *testing.T) {
 	}
 	if math.Abs(floats.Sum(values)-1) > 1e-12 || math.Abs(math.Sqrt(variance)-10) > 0.5 {
 		t.Errorf("area %g, scale %g", floats.Sum(values), math.Sqrt(variance))
+	}
+}
+
+func TestSplitLeavesAnEmptyShapeWhole(t *testing.T) {
+	p := &patch{grid: newGrid([]int{50}, []int{100}, []float64{20}), fit: &shapeFit{Map: &Map{survey: &survey.Survey{Widths: []float64{2}}}}}
+	p.multiplets = []*multiplet{{area: 1, shape: make([]float64, p.size)}}
+	if p.split(); len(p.multiplets) != 1 {
+		t.Errorf("%d multiplets", len(p.multiplets))
 	}
 }

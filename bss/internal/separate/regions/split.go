@@ -12,12 +12,17 @@ import (
 
 // split divides each source's shape at its deep valleys, so that its multiplets can move apart.
 func (p *patch) split() {
-	const smallest = 0.04
+	// The least share of a source that may move alone. It bounds the unknowns of a crowded region.
+	smallest := max(0.04, float64(len(p.multiplets))/80)
 	var parts []*multiplet
 	for _, m := range p.multiplets {
 		height, everywhere := make([]float64, p.size), slices.Repeat([]bool{true}, p.size)
 		for i, v := range m.shape {
 			height[i] = max(v*math.Copysign(1, m.area), 0)
+		}
+		if floats.Max(height) == 0 {
+			parts = append(parts, m)
+			continue
 		}
 		for d, stride := range spectrum.Strides(p.shape) {
 			smooth(height, p.shape[d], stride, 1.5*p.fit.survey.Widths[d])
