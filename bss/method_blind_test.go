@@ -215,5 +215,5 @@ func ExampleResult_Intervals() {
 	mixtures, _ := experiment.Simulate()
 	first := mixtures.Unmix().Intervals().Matrix().RawRowView(0)
 	fmt.Printf("%.1f, from %.2f to %.2f\n", first[0], first[1], first[2])
-	// Output: 1.0, from 0.98 to 1.02
+	// Output: 1.0, from 0.97 to 1.03
 }

@@ -103,7 +103,10 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 }
 
 // wellCut reports whether there are enough regions to trust their count.
-func (j *job) wellCut() bool { return 2*j.regions.Integrals.Len() >= 5*j.estimate.Sources() }
+func (j *job) wellCut() bool {
+	sources := j.estimate.Sources()
+	return j.regions.Integrals.Len() >= max(5*sources/2, sources+3)
+}
 
 // chooseForDistorted takes regions, unless the distortion is slight and
 // integrals would not cure it: the spectra are too crowded to cut, or are maps

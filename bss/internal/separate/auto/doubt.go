@@ -62,9 +62,9 @@ func (j *job) doubtPrecision() string {
 	case e.CrossTalk > tolerated:
 		return fmt.Sprintf("The concentrations are poorly determined: each source may hold about %.0f %% of the others. "+
 			"Add mixtures of other compositions, or improve the signal to noise.", 100*min(e.CrossTalk, 1))
-	case j.Route == Regions && e.Sources() > 1 && !j.wellCut():
-		return fmt.Sprintf("The peaks move so far, or lie so close, that only %d regions could be integrated apart. That is few for %d sources, "+
-			"so some may be blends. Align the spectra first if you can.", j.regions.Integrals.Len(), e.Sources())
+	case j.Route == Regions && !j.wellCut():
+		return fmt.Sprintf("The spectra fall into too few separate regions (%d) to be sure that no source is a blend. "+
+			"If the peaks move far, align them first.", j.regions.Integrals.Len())
 	case j.Route == Sparse && j.needsNegativePeaks(e):
 		return "The sources came out with negative peaks that the mixtures lack. These were set to zero, so not every source is one compound."
 	case hasNegativeAmounts(e) && mat.Min(j.A) >= 0:
