@@ -212,7 +212,7 @@ func degenerateInputs() []degenerate {
 		{name: "one column", x: x, axes: grid(points, 1)},
 		{name: "3D", x: x, axes: grid(3, 6, 12)},
 	}
-	sizes, factors := []int{1, 3, 5, 9, 20}, []float64{1e-320, 1e-150, 1e-59, 1e59, 1e150, 1e307}
+	sizes, factors := []int{1, 2, 3, 5, 9, 20}, []float64{1e-320, 1e-150, 1e-59, 1e59, 1e150, 1e307}
 	if *thorough {
 		sizes = append(sizes, 4, 6, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19)
 	}

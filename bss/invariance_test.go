@@ -192,19 +192,16 @@ func everyProblem(seed uint64) (problems []problem) {
 }
 
 func TestAnswersAreInvariant(t *testing.T) {
-	usual, bare := layout{scale: 1, cores: 2}, layout{scale: 1, cores: 2, noAxes: true}
+	usual, bare := layout{scale: 1, cores: 1}, layout{scale: 1, cores: 1, noAxes: true}
 	changes := []struct {
 		name     string
 		from, to layout
 		within   float64
 	}{
-		{"one core", usual, layout{scale: 1, cores: 1}, 0},
 		{"seven cores", usual, layout{scale: 1, cores: 7}, 0},
-		{"times 1e-12", usual, layout{scale: 1e-12, cores: 2}, sameWithin},
-		{"times 1e12", usual, layout{scale: 1e12, cores: 2}, sameWithin},
-		{"reordered", usual, layout{scale: 1, cores: 2, reordered: true}, sameWithin},
-		{"reversed", usual, layout{scale: 1, cores: 2, reversed: true}, sameWithin},
-		{"reversed without axes", bare, layout{scale: 1, cores: 2, reversed: true, noAxes: true}, sameWithin},
+		{"reordered, times 1e-12", usual, layout{scale: 1e-12, cores: 1, reordered: true}, sameWithin},
+		{"reversed, times 1e12", usual, layout{scale: 1e12, cores: 1, reversed: true}, sameWithin},
+		{"reversed without axes", bare, layout{scale: 1, cores: 1, reversed: true, noAxes: true}, sameWithin},
 	}
 	for seed := range *invarianceSeeds {
 		for _, p := range everyProblem(seed) {
@@ -215,9 +212,6 @@ func TestAnswersAreInvariant(t *testing.T) {
 					if want.Err() != nil || got.Err() != nil || want.Method() != got.Method() || want.Sources().Len() != got.Sources().Len() {
 						t.Errorf("%s:\n%v\nbecomes\n%v", change.name, want, got)
 						continue
-					}
-					if change.to.noAxes && (want.Method() == bss.Sparse || want.Method() == bss.Regions || p.known != nil && p.options != nil) {
-						continue // Their filters run in the order in which the points are stored.
 					}
 					wantA, wantS := change.from.restore(want)
 					gotA, gotS := change.to.restore(got)
