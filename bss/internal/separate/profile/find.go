@@ -34,14 +34,17 @@ func Find(ctx context.Context, s Search) (*Estimate, error) {
 	span, sources, doubtful := s.Features.Span(), s.Sources, 0
 	if sources == 0 {
 		sources = span.Rank
+		distinct, once := compounds(s.clusters(span.Basis(span.Rank)))
 		// With too few mixtures the rank is no guide, nor in a plane, as when concentrations follow one reaction.
-		if span.Rank == s.Features.Mixtures() || span.Rank == 2 {
-			var distinct []cluster
-			distinct, doubtful = compounds(s.clusters(span.Basis(span.Rank)))
-			// Directions seen once each are as likely to be peaks that compounds share.
-			if span.Rank == 2 || recurring(distinct) >= span.Rank {
-				sources = max(sources, len(distinct))
-			}
+		blind := span.Rank == s.Features.Mixtures() || span.Rank == 2
+		switch seenAgain := recurring(distinct); {
+		case span.Rank == 2 || (blind && seenAgain >= span.Rank):
+			sources = max(sources, len(distinct))
+		case span.Rank > 1: // Directions seen once each are as likely to be peaks that compounds share.
+			sources = max(sources, seenAgain)
+		}
+		if blind {
+			doubtful = once
 		}
 		sources = min(sources, MostSources)
 	}
@@ -56,7 +59,7 @@ func Find(ctx context.Context, s Search) (*Estimate, error) {
 
 func (s Search) fit(ctx context.Context, span Span, sources int) (*model, error) {
 	z := mat.DenseCopyOf(s.Features.standardized().T())
-	if sources > span.Rank {
+	if sources > span.Rank && (sources > s.Features.Mixtures() || span.Rank <= 2) {
 		all := s.clusters(span.Basis(span.Rank))
 		if distinct, _ := compounds(all); sources > s.Features.Mixtures() || len(distinct) >= sources {
 			return s.fromClusters(z, distinct, all, sources)
