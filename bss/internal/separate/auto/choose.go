@@ -24,7 +24,7 @@ func (j *job) choose() error {
 	if moved, err := j.tryFewMoving(); moved || err != nil {
 		return err
 	}
-	if j.needsNegativePeaks(j.estimate) && 2*j.estimate.Confirmed() <= j.estimate.Sources() {
+	if j.needsNegativePeaks(j.estimate) && 2*j.estimate.Confirmed() < j.estimate.Sources() {
 		if enclosed, err := j.tryCone(); enclosed || err != nil {
 			return err
 		}
