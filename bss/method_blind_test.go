@@ -160,6 +160,18 @@ func TestDefaultOnRandomProblems(t *testing.T) {
 	}
 }
 
+// Where a compound is absent, its neighbour's peaks must not pass for its own, far moved.
+func TestAbsencesAreNotMovement(t *testing.T) {
+	e := madeUpExperiment(24, 8, 8192)
+	e.LineWidth, e.Shift, e.SNR = 2, 0.5, 100000
+	a := e.Concentrations.(*mat.Dense)
+	a.Apply(func(n, k int, v float64) float64 { return v * float64(min((n+k)%3, 1)) }, a)
+	mixtures, truth := e.Simulate()
+	if result := mixtures.Unmix(); !mentions(result.Notes(), "move by about 0.") || result.Evaluate(truth).Amari() > 0.005 {
+		t.Errorf("Amari %g; %s", result.Evaluate(truth).Amari(), result)
+	}
+}
+
 func TestRegionsIn2D(t *testing.T) {
 	e := data.TerpeneExperiment()
 	e.Axis, e.LineWidth, e.Shift = bss.PPMAxis(6, 0.5, 512), 14, 8

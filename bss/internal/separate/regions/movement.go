@@ -18,7 +18,7 @@ import (
 type Reach float64
 
 // Typical suits peaks that all move, and Farthest a few that move among still ones.
-const Typical, Farthest Reach = 0.5, 1
+const Typical, Farthest Reach = 0.45, 1
 
 // lags holds, for each landmark, where each mixture has it: in points along one
 // axis, or NaN if it is not found.
@@ -39,11 +39,8 @@ func measureMovement(s *survey.Survey, reach Reach) []float64 {
 	for d := range movement {
 		var spreads []float64
 		for _, ofLandmark := range measureLags(s, landmarks, d, fairMatch) {
-			switch lags := found(ofLandmark); {
-			case len(lags) >= 6: // enough to resist false matches
-				spreads = append(spreads, (survey.Quantile(lags, 0.8)-survey.Quantile(lags, 0.2))/1.68)
-			case len(lags) >= 2:
-				spreads = append(spreads, stat.StdDev(lags, nil))
+			if lags := found(ofLandmark); len(lags) >= 2 {
+				spreads = append(spreads, spread(lags))
 			}
 		}
 		if len(spreads) > 0 {
@@ -51,6 +48,19 @@ func measureMovement(s *survey.Survey, reach Reach) []float64 {
 		}
 	}
 	return movement
+}
+
+// spread returns the standard deviation of lags. Where a compound is absent, a
+// look-alike matches instead, so it resists outliers once there are enough.
+func spread(lags []float64) float64 {
+	if len(lags) < 6 {
+		return stat.StdDev(lags, nil)
+	}
+	middle, distances := survey.Quantile(lags, 0.5), make([]float64, len(lags))
+	for i, lag := range lags {
+		distances[i] = math.Abs(lag - middle)
+	}
+	return 1.48 * survey.Quantile(distances, 0.5)
 }
 
 // The correlations at which two stretches count as the same peak.
