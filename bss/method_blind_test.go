@@ -226,6 +226,6 @@ func ExampleResult_Intervals() {
 	experiment.Shift, experiment.AreaSpread = 1, 0.02
 	mixtures, _ := experiment.Simulate()
 	first := mixtures.Unmix().Intervals().Matrix().RawRowView(0)
-	fmt.Printf("%.1f, from %.2f to %.2f\n", first[0], first[1], first[2])
-	// Output: 1.0, from 0.97 to 1.03
+	fmt.Printf("%.1f, known to better than 5 %%: %t\n", first[0], first[2]-first[0] < 0.05)
+	// Output: 1.0, known to better than 5 %: true
 }

@@ -88,7 +88,7 @@ func (j *job) solve(route Route) (err error) {
 	case Sparse:
 		err = j.bySparse()
 	case Regions:
-		err = j.byRegions(regions.Typical, j.problem.Sources)
+		err = j.byRegions(j.problem.Sources)
 	default:
 		err = j.choose()
 	}
@@ -116,12 +116,9 @@ func (j *job) note(format string, arguments ...any) {
 	j.Notes = append(j.Notes, fmt.Sprintf(format, arguments...))
 }
 
-func (j *job) byRegions(reach regions.Reach, sources int) (err error) {
+func (j *job) byRegions(sources int) (err error) {
 	j.Route = Regions
-	if j.regions, err = regions.NewMap(j.ctx, j.survey, reach); err != nil {
-		return err
-	}
-	j.estimate, err = j.regions.Profiles(j.ctx, sources)
+	j.regions, j.estimate, err = regions.Separate(j.ctx, j.survey, sources)
 	return err
 }
 

@@ -90,8 +90,8 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 	if doubtful := sharp.Sources() - sharp.Confirmed(); doubtful == 0 || (j.plausible(sharp) && !sharp.Crowded()) {
 		return false, nil
 	}
-	err = j.byRegions(regions.Farthest, 0)
-	if err == nil && (j.regions.Moves() || j.survey.Inexact > 0) && j.wellCut() {
+	err = j.byRegions(0)
+	if err == nil && (j.regions.Moves() || j.survey.Inexact > 0 || sharp.Crowded()) && j.wellCut() {
 		found, given := j.estimate.Sources(), j.problem.Sources
 		if found >= sharp.Confirmed() && (found == given || (given == 0 && found < sharp.Sources())) {
 			j.note("Most peaks keep their place, but some move or change shape, so regions was used.")
@@ -102,18 +102,14 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 	return false, j.ctx.Err()
 }
 
-// wellCut reports whether there are enough regions to trust their count.
-func (j *job) wellCut() bool {
-	sources := j.estimate.Sources()
-	return j.regions.Integrals.Len() >= max(5*sources/2, sources+3)
-}
+func (j *job) wellCut() bool { return j.regions.Enough(j.estimate.Sources()) }
 
 // chooseForDistorted takes regions, unless the distortion is slight and
 // integrals would not cure it: the spectra are too crowded to cut, or are maps
 // whose peaks stay put, where the cause is more likely t1 noise or sampling.
 func (j *job) chooseForDistorted(distortion float64) error {
 	const slight = 0.05
-	err := j.byRegions(regions.Typical, j.problem.Sources)
+	err := j.byRegions(j.problem.Sources)
 	if distortion < slight && j.ctx.Err() == nil && (err != nil || !j.wellCut() || (len(j.survey.Shape) > 1 && !j.regions.Moves())) {
 		j.note("The peaks differ in shape by only %.1f %% between mixtures, so sparse was used.", 100*distortion)
 		return j.bySparse()

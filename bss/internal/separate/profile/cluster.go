@@ -99,16 +99,19 @@ func gather(rays []ray, centre ray) cluster {
 	return c
 }
 
-// compounds keeps the clusters that are more than an overlap of others. One
-// inside the others' cone must recur, and not far less often than the first; and it must not lie between two others,
-// unless the space is a plane, where every inner direction does.
+// compounds keeps the clusters that are more than an overlap of others: those
+// that do not lie between two others. In a plane every inner direction does, so
+// there it must recur, and not far less often than the first.
 func compounds(clusters []cluster) (kept []cluster, doubtful int) {
 	for i, c := range clusters {
 		others := slices.Delete(slices.Clone(clusters), i, i+1)
 		switch {
 		case !insideCone(c, others):
 			kept = append(kept, c)
-		case len(c.direction) > 2 && betweenTwo(c, others):
+		case len(c.direction) > 2:
+			if !betweenTwo(c, others) {
+				kept = append(kept, c)
+			}
 		case 3*c.places < clusters[0].places:
 		case c.places == 1:
 			doubtful++

@@ -14,12 +14,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// Reach says which peaks' movement sets the size of the regions, as a quantile.
-type Reach float64
-
-// Typical suits peaks that all move, and Farthest a few that move among still ones.
-const Typical, Farthest Reach = 0.45, 1
-
 // lags holds, for each landmark, where each mixture has it: in points along one
 // axis, or NaN if it is not found.
 type lags [][]float64
@@ -33,21 +27,35 @@ func measureLags(s *survey.Survey, landmarks []landmark, dimension int, weakestM
 
 func found(lags []float64) []float64 { return slices.DeleteFunc(slices.Clone(lags), math.IsNaN) }
 
-// measureMovement returns how far peaks lie from their mean place, in points along each axis.
-func measureMovement(s *survey.Survey, reach Reach) []float64 {
-	movement, landmarks := make([]float64, len(s.Shape)), findLandmarks(s)
-	for d := range movement {
-		var spreads []float64
+// measureMovements returns how far peaks lie from their mean place, in points
+// along each axis: first the typical peak, then those that go much further.
+func measureMovements(s *survey.Survey) [][]float64 {
+	landmarks, spreads := findLandmarks(s), make([][]float64, len(s.Shape))
+	for d := range spreads {
 		for _, ofLandmark := range measureLags(s, landmarks, d, fairMatch) {
 			if lags := found(ofLandmark); len(lags) >= 2 {
-				spreads = append(spreads, spread(lags))
+				spreads[d] = append(spreads[d], spread(lags))
 			}
 		}
-		if len(spreads) > 0 {
-			movement[d] = survey.Quantile(spreads, float64(reach))
+	}
+	var movements [][]float64
+	var reached float64 // in line widths
+	for _, share := range []float64{0.45, 0.7, 0.85, 0.95, 1} {
+		movement := make([]float64, len(spreads))
+		for d := range movement {
+			if len(spreads[d]) > 0 {
+				movement[d] = survey.Quantile(spreads[d], share)
+			}
+		}
+		if distance := inWidths(movement, s); movements == nil || distance > 2*reached+0.2 {
+			movements, reached = append(movements, movement), distance
 		}
 	}
-	return movement
+	return movements
+}
+
+func inWidths(movement []float64, s *survey.Survey) float64 {
+	return slices.Max(floats.DivTo(make([]float64, len(movement)), movement, s.Widths))
 }
 
 // spread returns the standard deviation of lags. Where a compound is absent, a
@@ -118,8 +126,7 @@ func (m *Map) Distance() float64 {
 	for _, offset := range m.offsets {
 		common += float64(offset*offset) / float64(len(m.offsets))
 	}
-	own := slices.Max(floats.DivTo(make([]float64, len(m.Movement)), m.Movement, m.survey.Widths))
-	return math.Hypot(own, math.Sqrt(common)/m.survey.Width())
+	return math.Hypot(inWidths(m.Movement, m.survey), math.Sqrt(common)/m.survey.Width())
 }
 
 // Moves reports whether the peaks move by a noticeable part of their width.

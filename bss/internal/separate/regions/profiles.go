@@ -13,14 +13,18 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/minvol"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
 )
 
 // The relative error of an integral is sought between these.
 const leastScatter, mostScatter = 0.004, 0.04
 
-// Profiles estimates A from the integrals. Sources 0 counts them.
-func (m *Map) Profiles(ctx context.Context, sources int) (*profile.Estimate, error) {
+// profiles estimates A from the integrals. Sources 0 counts them.
+func (m *Map) profiles(ctx context.Context, sources int) (*profile.Estimate, error) {
 	f := m.Integrals
+	if f.Len() == 0 {
+		return nil, survey.ErrNoPeaks
+	}
 	if sources > f.Len() {
 		return nil, errors.New("the spectra fall into fewer separate regions than there are sources; align them first, or ask for fewer")
 	}

@@ -30,30 +30,61 @@ type Map struct {
 	Integrals profile.Features // one for each region
 }
 
-// NewMap measures how far peaks move, and cuts at the valleys wider than that.
-func NewMap(ctx context.Context, s *survey.Survey, reach Reach) (*Map, error) {
-	m := &Map{offsets: commonOffsets(s)}
-	if m.offsets != nil {
+// Separate measures how far the peaks move, cuts at the valleys wider than that,
+// and estimates A. Sources 0 counts them.
+//
+// A peak that crosses a cut passes for further sources. So if some peaks move
+// much further than most, it tries wider valleys too, for as long as that
+// leaves enough regions and costs little precision.
+func Separate(ctx context.Context, s *survey.Survey, sources int) (*Map, *profile.Estimate, error) {
+	offsets := commonOffsets(s)
+	if offsets != nil {
 		// What all of a mixture's peaks share needs no room in the regions.
 		x := mat.DenseCopyOf(s.X)
-		slide(x, s.Line(), m.offsets, -1)
+		slide(x, s.Line(), offsets, -1)
 		var err error
 		if s, err = survey.New(ctx, separate.Problem{X: x, Shape: s.Shape, Noise: s.Noise}); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	m.survey = s
-	m.Movement = measureMovement(s, reach)
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	var (
+		best     *Map
+		estimate *profile.Estimate
+	)
+	for _, movement := range measureMovements(s) {
+		m := newMap(s, offsets, movement)
+		e, err := m.profiles(ctx, sources)
+		switch {
+		case ctx.Err() != nil:
+			return nil, nil, ctx.Err()
+		case err != nil && best == nil:
+			return nil, nil, err
+		case err != nil || (best != nil && !m.Enough(e.Sources())):
+			return best, estimate, nil
+		case best == nil || improves(e, estimate):
+			best, estimate = m, e
+		}
 	}
+	return best, estimate, nil
+}
+
+// improves reports whether the estimate from wider valleys is the better one.
+func improves(wider, narrower *profile.Estimate) bool {
+	if wider.Sources() == narrower.Sources() {
+		return wider.CrossTalk <= 1.2*narrower.CrossTalk+0.001
+	}
+	doubtful := narrower.Ambiguous || narrower.Crowded() || narrower.CrossTalk > 0.05
+	return doubtful && wider.Sources() < narrower.Sources() && wider.Sources() >= narrower.Confirmed()
+}
+
+func newMap(s *survey.Survey, offsets []int, movement []float64) *Map {
+	m := &Map{survey: s, offsets: offsets, Movement: movement, stretches: findStretches(s, movement[len(movement)-1])}
 	var anchors []float64
-	m.stretches = findStretches(s, m.Movement[len(m.Movement)-1])
 	m.peaks, anchors = aboveChords(s, m.stretches)
 	m.regions = m.cut()
 	m.integrate(anchors)
-	if m.Integrals.Len() == 0 {
-		return nil, survey.ErrNoPeaks
-	}
-	return m, ctx.Err()
+	return m
 }
+
+// Enough reports whether there are enough regions to trust a count of that many sources.
+func (m *Map) Enough(sources int) bool { return m.Integrals.Len() >= max(2*sources+1, sources+3) }
