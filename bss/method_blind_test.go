@@ -229,3 +229,21 @@ func ExampleResult_Intervals() {
 	fmt.Printf("%.1f, known to better than 5 %%: %t\n", first[0], first[2]-first[0] < 0.05)
 	// Output: 1.0, known to better than 5 %: true
 }
+
+func TestOtherMethodsGetASecondOpinion(t *testing.T) {
+	e := quickTerpenes()
+	e.Shift = 1
+	moving, _ := e.Simulate()
+	still, _ := quickTerpenes().Simulate()
+	for _, method := range []bss.Method{bss.STALS, bss.SCA, bss.NN} {
+		for d, want := range map[*bss.Dataset]bool{moving: true, still: false} {
+			if result := d.Unmix(method, bss.Sources(4)); mentions(result.Warnings(), "peaks move") != want {
+				t.Errorf("moving %t: %s", want, result)
+			}
+		}
+	}
+	series, _ := data.DOSY()
+	if result := series.Unmix(bss.Decay, bss.Sources(2)); !mentions(result.Warnings(), "decay in 3 different ways") {
+		t.Errorf("two curves for three compounds: %s", result)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/auto"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/decay"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -75,6 +76,10 @@ func configureDecay(o *options, method Method, solve decayMethod) solver {
 		fitted, err := solve(ctx, f.problem, experiment.Series)
 		if err != nil {
 			return separate.Solution{}, err
+		}
+		if profiles := auto.CountProfiles(ctx, f.problem); profiles > len(fitted.Curves) {
+			f.warnings = append(f.warnings, fmt.Sprintf("The peaks decay in %d different ways, more than the %s fitted, so some sources are blends. "+
+				"See PeakDecays, or unmix with bss.Sparse.", profiles, count(len(fitted.Curves), "curve", "curves")))
 		}
 		f.method, f.notes = method, append(f.notes, notes...)
 		if asked := f.problem.Sources; asked > 1 && asked > rankAtPeaks(f.problem) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/auto"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/cone"
 )
 
@@ -41,7 +42,7 @@ func geometricMethods() []methodEntry {
 func solveCone(sharpen *sharpening) solver {
 	return func(ctx context.Context, f *fit) (separate.Solution, error) {
 		p := f.problem
-		if err := checkSeveralMixtures(f); err != nil {
+		if err := checkGeometric(ctx, f); err != nil {
 			return separate.Solution{}, err
 		}
 		if hasDownwardPeaks(p.X, p.Noise) {
@@ -82,9 +83,14 @@ func rankAtPeaks(p separate.Problem) int {
 	return max(separate.Rank(separate.PickColumns(p.X, strong), 1.2*p.Noise), 1)
 }
 
-func checkSeveralMixtures(f *fit) error {
+// checkGeometric refuses a single mixture, and warns of peaks that move: these
+// methods take every point's direction at face value.
+func checkGeometric(ctx context.Context, f *fit) error {
 	if f.mixtures.Len() < 2 {
 		return errors.New("no method can separate a single spectrum blindly; add a mixture of the same compounds in other proportions")
+	}
+	if auto.PeaksChange(ctx, f.problem) {
+		f.warnings = append(f.warnings, "The peaks move or change shape between mixtures, which this method does not allow for. Use Unmix() with no options.")
 	}
 	return nil
 }

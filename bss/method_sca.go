@@ -19,7 +19,7 @@ import (
 func configureSCA(o *options) solver { return takeSCA(o).solve }
 
 func (s scaSettings) solve(ctx context.Context, f *fit) (separate.Solution, error) {
-	if err := checkSeveralMixtures(f); err != nil {
+	if err := checkGeometric(ctx, f); err != nil {
 		return separate.Solution{}, err
 	}
 	if s.recovery != RecoverReal && !f.mixtures.IsComplex() {

@@ -102,7 +102,15 @@ func gather(rays []ray, centre ray) cluster {
 // compounds keeps the clusters that are more than an overlap of others: those
 // that do not lie between two others. In a plane every inner direction does, so
 // there it must recur, and not far less often than the first.
-func compounds(clusters []cluster) (kept []cluster, doubtful int) {
+func compounds(all []cluster) (kept []cluster, doubtful int) {
+	var clusters []cluster
+	for _, c := range all {
+		// A direction seen once, within 2° of a better one, is the flank of a tall peak.
+		beside := func(better cluster) bool { return floats.Dot(better.direction, c.direction) > 0.9994 }
+		if c.places > 1 || !slices.ContainsFunc(clusters, beside) {
+			clusters = append(clusters, c)
+		}
+	}
 	for i, c := range clusters {
 		others := slices.Delete(slices.Clone(clusters), i, i+1)
 		switch {

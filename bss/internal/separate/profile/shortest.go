@@ -54,6 +54,11 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 				ambiguous = ambiguous || (saving > 0 && saving < 1.3)
 				saving--
 			}
+			if step < 0 && other.WithPeaks() == sources && best.WithPeaks() <= sources {
+				// The source that would go has no region of its own.
+				ambiguous = ambiguous || (saving < 0 && saving > -0.5)
+				saving += 0.5
+			}
 			ambiguous = ambiguous || (step != 0 && saving > -0.25 && saving < 0.25)
 			if saving > 0 {
 				best = other

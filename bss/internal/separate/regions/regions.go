@@ -59,7 +59,7 @@ func Separate(ctx context.Context, s *survey.Survey, sources int) (*Map, *profil
 			return nil, nil, ctx.Err()
 		case err != nil && best == nil:
 			return nil, nil, err
-		case err != nil || (best != nil && !m.Enough(e.Sources())):
+		case err != nil || (best != nil && !m.Enough(e.Sources()) && m.Integrals.Len() < best.Integrals.Len()):
 			return best, estimate, nil
 		case best == nil || improves(e, estimate):
 			best, estimate = m, e
