@@ -62,7 +62,7 @@ func (j *job) doubtPrecision() string {
 	case e.CrossTalk > tolerated:
 		return fmt.Sprintf("The concentrations are poorly determined: each source may hold about %.0f %% of the others. "+
 			"Add mixtures of other compositions, or improve the signal to noise.", 100*min(e.CrossTalk, 1))
-	case j.Route == Regions && !j.wellCut():
+	case j.Route == Regions && !j.wellCut() && (2*e.Confirmed() < e.Sources() || j.regions.Integrals.Len() < e.Sources()+3):
 		return fmt.Sprintf("The spectra fall into too few separate regions (%d) to be sure that no source is a blend. "+
 			"If the peaks move far, align them first.", j.regions.Integrals.Len())
 	case j.Route == Sparse && j.needsNegativePeaks(e):

@@ -61,17 +61,18 @@ func Separate(ctx context.Context, s *survey.Survey, sources int) (*Map, *profil
 			return nil, nil, err
 		case err != nil || (best != nil && !m.Enough(e.Sources()) && m.Integrals.Len() < best.Integrals.Len()):
 			return best, estimate, nil
-		case best == nil || improves(e, estimate):
+		case best == nil || improves(e, estimate, float64(m.Integrals.Len())/float64(best.Integrals.Len())):
 			best, estimate = m, e
 		}
 	}
 	return best, estimate, nil
 }
 
-// improves reports whether the estimate from wider valleys is the better one.
-func improves(wider, narrower *profile.Estimate) bool {
+// improves reports whether the estimate from wider valleys is the better one,
+// given the share of the regions that they keep.
+func improves(wider, narrower *profile.Estimate, kept float64) bool {
 	if wider.Sources() == narrower.Sources() {
-		return wider.CrossTalk <= 1.2*narrower.CrossTalk+0.001
+		return kept > 0.85 && wider.CrossTalk <= 1.2*narrower.CrossTalk+0.001
 	}
 	doubtful := narrower.Ambiguous || narrower.Crowded() || narrower.CrossTalk > 0.05
 	return doubtful && wider.Sources() < narrower.Sources() && wider.Sources() >= narrower.Confirmed()
