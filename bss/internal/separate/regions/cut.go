@@ -147,7 +147,11 @@ func (b *basins) borders(height []float64, shape []int, distances []float64) []b
 // the lesser one, and records the leaks of the others.
 func (b *basins) join(borders []border) {
 	const tolerated = 0.025
-	b.merge(borders, func(edge border, small int) bool { return edge.leak > tolerated*b.areas[small] })
+	b.merge(borders, func(edge border, small, large int) bool {
+		// A minor compound's peak would vanish in its neighbour, so it may leak more.
+		const minor = 0.1
+		return edge.leak > tolerated*b.areas[small] && (b.areas[small] > minor*b.areas[large] || edge.leak > minor*b.areas[small])
+	})
 	for _, edge := range borders {
 		if one, other := b.root(edge.sides[0]), b.root(edge.sides[1]); one != other {
 			b.leaks[one] += edge.leak * edge.leak
@@ -158,16 +162,16 @@ func (b *basins) join(borders []border) {
 
 // absorb merges the basins below a least area, and those that only a shallow valley sets apart.
 func (b *basins) absorb(borders []border, height []float64, leastArea float64) {
-	b.merge(borders, func(edge border, small int) bool { return b.areas[small] < leastArea || edge.pass > 0.4*height[small] })
+	b.merge(borders, func(edge border, small, _ int) bool { return b.areas[small] < leastArea || edge.pass > 0.4*height[small] })
 }
 
-func (b *basins) merge(borders []border, should func(edge border, small int) bool) {
+func (b *basins) merge(borders []border, should func(edge border, small, large int) bool) {
 	for _, edge := range borders {
 		large, small := b.root(edge.sides[0]), b.root(edge.sides[1])
 		if b.areas[large] < b.areas[small] {
 			large, small = small, large
 		}
-		if large != small && should(edge, small) {
+		if large != small && should(edge, small, large) {
 			b.parent[small] = int32(large)
 			b.areas[large] += b.areas[small]
 		}
