@@ -90,6 +90,17 @@ func TestDefaultWithOneMovingSolvent(t *testing.T) {
 	}
 }
 
+func TestDefaultWhenCompoundsShareTheirPeaks(t *testing.T) {
+	for _, snr := range []float64{2e4, 1e6} {
+		e := data.DominantPeakExperiment()
+		e.SNR = snr
+		mixtures, truth := e.Simulate()
+		if result := mixtures.Unmix(); result.Method() != bss.MinVol || result.Evaluate(truth).Comon() > 0.2 {
+			t.Errorf("SNR %g: Comon %g; %s", snr, result.Evaluate(truth).Comon(), result)
+		}
+	}
+}
+
 func TestDefaultWarns(t *testing.T) {
 	for want, a := range map[string]*mat.Dense{
 		"too few to check":    mat.NewDense(2, 3, []float64{20, 20, 7, 10, 25, 15}),

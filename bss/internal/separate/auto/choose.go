@@ -87,7 +87,8 @@ func (j *job) tryFewMoving() (moved bool, err error) {
 	if j.problem.Sources > 0 && j.problem.Sources >= sharp.Span.Rank {
 		return false, nil
 	}
-	if doubtful := sharp.Sources() - sharp.Confirmed(); doubtful == 0 || (j.plausible(sharp) && !sharp.Crowded()) {
+	// The still peaks must show some compounds, and leave some sources in doubt.
+	if confirmed := sharp.Confirmed(); confirmed == 0 || confirmed == sharp.Sources() || (j.plausible(sharp) && !sharp.Crowded()) {
 		return false, nil
 	}
 	err = j.byRegions(0)
