@@ -53,6 +53,11 @@ func Find(ctx context.Context, s Search) (*Estimate, error) {
 		return nil, err
 	}
 	e := newEstimate(m, s, span)
+	if s.Sources == 0 && sources > span.Rank && !e.FromClusters && e.CrossTalk > 0.15 {
+		// The further direction was a compound seen twice, through some fault of the spectra.
+		s.Sources = span.Rank
+		return Find(ctx, s)
+	}
 	e.Ambiguous = span.Weakest < 1.3 || doubtful > 0
 	return e, nil
 }

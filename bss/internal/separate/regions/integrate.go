@@ -25,8 +25,10 @@ func (m *Map) integrate(anchors []float64) {
 	m.regions = slices.DeleteFunc(m.regions, func(r region) bool {
 		return floats.Norm(r.sums, 2) < separate.NoiseLength(s.Mixtures(), r.noise)
 	})
-	floor := m.artefactSize()
-	m.regions = slices.DeleteFunc(m.regions, func(r region) bool { return floats.Norm(r.sums, 2) < floor })
+	if !s.Signed() {
+		floor := m.artefactSize()
+		m.regions = slices.DeleteFunc(m.regions, func(r region) bool { return floats.Sum(r.sums) < 0 || floats.Norm(r.sums, 2) < floor })
+	}
 	m.joinMultiplets(anchors)
 	if len(m.regions) == 0 {
 		return
@@ -50,7 +52,7 @@ func (m *Map) artefactSize() float64 {
 			sizes = append(sizes, floats.Norm(r.sums, 2))
 		}
 	}
-	if len(sizes) < 5 || m.survey.Signed() {
+	if len(sizes) < 12 {
 		return 0
 	}
 	return 2 * survey.Quantile(sizes, 0.95)

@@ -175,7 +175,7 @@ func (s *shapeFit) requantify() {
 			}
 		}
 	}
-	excess.Apply(func(n, k int, v float64) float64 { return 1 + v/(evidence.At(n, k)+0.5) }, excess)
+	excess.Apply(func(n, k int, v float64) float64 { return 1 + clamp(v/(evidence.At(n, k)+0.5), gainSpread) }, excess)
 	s.a.MulElem(s.a, excess)
 	for _, p := range s.patches {
 		for _, m := range p.multiplets {

@@ -41,7 +41,7 @@ func (s *Survey) measureCurvature(ctx context.Context) error {
 		}
 	}
 	s.Signal = make([]bool, s.X.RawMatrix().Cols)
-	own := ownNoise(filters)
+	own := s.ownNoise(filters)
 	var blocks []*mat.Dense
 	for i, f := range filters {
 		independent := f.noise
@@ -60,8 +60,12 @@ func (s *Survey) measureCurvature(ctx context.Context) error {
 // ownNoise returns the level of noise that the sources carry themselves, as when
 // measured spectra are mixed by computation, or 0. It adds no dimension, but
 // fills the baseline at every scale, where crowded peaks would fade at the finest.
-func ownNoise(filters []filter) float64 {
+func (s *Survey) ownNoise(filters []filter) float64 {
 	if len(filters) < 2 || filters[0].clutter < 1.5*filters[0].noise || filters[1].clutter > 3.5*filters[0].clutter {
+		return 0
+	}
+	// In separately measured mixtures, what fills the baseline spans many dimensions.
+	if rank := separate.Rank(s.X, s.Noise); rank == s.Mixtures() || rank > profile.MostSources {
 		return 0
 	}
 	return filters[0].clutter
