@@ -37,7 +37,13 @@ func newEstimate(m *model, s Search, span Span) *Estimate {
 		amounts := mat.Col(nil, k, m.amounts)
 		floats.Mul(amounts, e.uncertainties)
 		floats.Mul(amounts, amounts)
-		e.PurePlaces, e.strongest = append(e.PurePlaces, gather(rays, column).places), append(e.strongest, f.Places[floats.MaxIdx(amounts)])
+		places := gather(rays, column).places
+		for earlier := range k {
+			if math.Abs(mat.Dot(e.A.ColView(k), e.A.ColView(earlier))) > 0.99999 {
+				places = 0 // a twin, whose peaks have been counted
+			}
+		}
+		e.PurePlaces, e.strongest = append(e.PurePlaces, places), append(e.strongest, f.Places[floats.MaxIdx(amounts)])
 	}
 	for k := range e.Sources() {
 		if column := mat.Col(nil, k, e.A); floats.Sum(column) < 0 {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
 )
 
@@ -66,6 +67,19 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 			better = saving > 0 && step != 0
 		}
 	}
+	if used := best.model.used(); s.Sources == 0 && len(used) > 0 && len(used) < best.Sources() {
+		best, ambiguous = newEstimate(polish(z, separate.PickColumns(best.model.a, used), best.model.rule, 0), s, span), true
+	}
 	best.Ambiguous = ambiguous
 	return best, nil
+}
+
+// used returns the sources that some feature holds, and that could be compounds.
+func (m *model) used() (sources []int) {
+	for k := range m.a.RawMatrix().Cols {
+		if mat.Norm(m.amounts.ColView(k), 1) > 0 && (!m.positive || mat.Sum(m.a.ColView(k)) > 0) {
+			sources = append(sources, k)
+		}
+	}
+	return sources
 }

@@ -162,7 +162,9 @@ func (b *basins) join(borders []border) {
 
 // absorb merges the basins below a least area, and those that only a shallow valley sets apart.
 func (b *basins) absorb(borders []border, height []float64, leastArea float64) {
-	b.merge(borders, func(edge border, small, _ int) bool { return b.areas[small] < leastArea || edge.pass > 0.4*height[small] })
+	b.merge(borders, func(edge border, small, _ int) bool {
+		return b.areas[small] < leastArea || edge.pass > 0.4*height[small]
+	})
 }
 
 func (b *basins) merge(borders []border, should func(edge border, small, large int) bool) {

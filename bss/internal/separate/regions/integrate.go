@@ -27,7 +27,10 @@ func (m *Map) integrate(anchors []float64) {
 	})
 	if !s.Signed() {
 		floor := m.artefactSize()
-		m.regions = slices.DeleteFunc(m.regions, func(r region) bool { return floats.Sum(r.sums) < 0 || floats.Norm(r.sums, 2) < floor })
+		m.regions = slices.DeleteFunc(m.regions, func(r region) bool {
+			size := floats.Norm(r.sums, 2)
+			return size < floor || floats.Sum(r.sums) < 0 || floats.Min(r.sums) < -max(size/4, 4*r.noise)
+		})
 	}
 	m.joinMultiplets(anchors)
 	if len(m.regions) == 0 {

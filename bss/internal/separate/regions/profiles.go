@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
@@ -29,7 +28,7 @@ func (m *Map) profiles(ctx context.Context, sources int) (*profile.Estimate, err
 		return nil, errors.New("the spectra fall into fewer separate regions than there are sources; align them first, or ask for fewer")
 	}
 	f.Scatter = min(max(2*f.NeighbourScatter(), leastScatter), mostScatter)
-	search := profile.Search{Features: f, Pure: f, Sources: sources, Positive: allPositive(f.Y), Starts: leastCone}
+	search := profile.Search{Features: f, Pure: f, Sources: sources, Positive: !m.survey.Signed(), Starts: leastCone}
 	first, err := profile.Find(ctx, search)
 	if err != nil {
 		return nil, err
@@ -38,15 +37,6 @@ func (m *Map) profiles(ctx context.Context, sources int) (*profile.Estimate, err
 	search.Features.Scatter = min(max(1.2*first.MeasuredScatter(f), leastScatter/2), mostScatter)
 	search.Pure = search.Features
 	return profile.Shortest(ctx, search, first)
-}
-
-func allPositive(y *mat.Dense) bool {
-	for j, length := range separate.ColumnNorms(y) {
-		if floats.Min(mat.Col(nil, j, y)) < -0.25*length {
-			return false
-		}
-	}
-	return true
 }
 
 // leastCone starts from the cone of least volume around the integrals.
