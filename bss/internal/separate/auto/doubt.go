@@ -54,7 +54,7 @@ func (j *job) doubtCount() string {
 }
 
 func (j *job) doubtPrecision() string {
-	const tolerated = 0.03
+	const tolerated = 0.05
 	e := j.estimate
 	switch {
 	case j.Route == LeastCone:
@@ -67,7 +67,7 @@ func (j *job) doubtPrecision() string {
 			"If the peaks move far, align them first.", j.regions.Integrals.Len())
 	case j.Route == Sparse && j.needsNegativePeaks(e):
 		return "The sources came out with negative peaks that the mixtures lack. These were set to zero, so not every source is one compound."
-	case hasNegativeAmounts(e) && mat.Min(j.A) >= 0:
+	case hasNegativeAmounts(e) && mat.Min(e.A) < -0.04 && mat.Min(j.A) >= 0:
 		return "Some concentrations came out negative and were set to zero, so not every source is one compound."
 	}
 	return ""

@@ -3,6 +3,7 @@ package profile
 import (
 	"context"
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -52,7 +53,7 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 			saving := (length(best.model)-length(m))/price - float64(step)
 			if step > 0 && other.Confirmed() <= best.Confirmed() {
 				// Any one region can be made a source of its own, so that takes more evidence.
-				ambiguous = ambiguous || (saving > 0 && saving < 1.3)
+				ambiguous = ambiguous || (saving > 0.5 && saving < 1.2)
 				saving--
 			}
 			if step < 0 && other.WithPeaks() == sources && best.WithPeaks() <= sources {
@@ -60,7 +61,7 @@ func Shortest(ctx context.Context, s Search, first *Estimate) (*Estimate, error)
 				ambiguous = ambiguous || (saving < 0 && saving > -0.5)
 				saving += 0.5
 			}
-			ambiguous = ambiguous || (step != 0 && saving > -0.25 && saving < 0.25)
+			ambiguous = ambiguous || (step != 0 && math.Abs(saving) < 0.15)
 			if saving > 0 {
 				best = other
 			}

@@ -166,7 +166,8 @@ func (p *patch) jump(b band) {
 			shift, doubt := m.shifts.RawRowView(n), p.fit.doubt(residual)/float64(p.size)
 			lag := p.peak(correlation, p.fit.padding, func(value float64, lag []float64) float64 {
 				for d, offset := range lag {
-					value -= doubt * math.Pow((shift[d]+offset)/p.fit.spread[d], 2)
+					deviations := (shift[d] + offset) / p.fit.spread[d]
+					value -= doubt * (deviations * deviations)
 				}
 				return value
 			})

@@ -54,14 +54,16 @@ func Separate(ctx context.Context, s *survey.Survey, sources int) (*Map, *profil
 	for _, movement := range measureMovements(s) {
 		m := newMap(s, offsets, movement)
 		e, err := m.profiles(ctx, sources)
-		switch {
-		case ctx.Err() != nil:
-			return nil, nil, ctx.Err()
-		case err != nil && best == nil:
+		if err := ctx.Err(); err != nil {
 			return nil, nil, err
-		case err != nil || (best != nil && !m.Enough(e.Sources()) && m.Integrals.Len() < best.Integrals.Len()):
-			return best, estimate, nil
-		case best == nil || improves(e, estimate, float64(m.Integrals.Len())/float64(best.Integrals.Len())):
+		}
+		if best == nil && err != nil {
+			return nil, nil, err
+		}
+		if best != nil && (e == nil || (!m.Enough(e.Sources()) && m.Integrals.Len() < best.Integrals.Len())) {
+			break // these valleys are too wide
+		}
+		if best == nil || improves(e, estimate, float64(m.Integrals.Len())/float64(best.Integrals.Len())) {
 			best, estimate = m, e
 		}
 	}

@@ -22,7 +22,7 @@ type outcome struct {
 }
 
 func main() {
-	first := flag.Uint64("first", 4000, "the first seed")
+	first := flag.Uint64("first", 5000, "the first seed")
 	problems := flag.Uint64("problems", 200, "how many problems")
 	verbose := flag.Bool("v", false, "print a line for each problem")
 	flag.Parse()
