@@ -119,6 +119,9 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 		f.problem.Progress = func(now separate.Iteration) { p.progress(Iteration(now)) }
 	}
 	solution, err := p.solve(p.ctx, f)
+	if err == nil {
+		err = p.ctx.Err() // a check that was cut short may have left out a warning
+	}
 	if err != nil {
 		return nil, err
 	}

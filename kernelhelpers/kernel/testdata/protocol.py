@@ -73,7 +73,7 @@ class Builtin(jupyter_kernel_test.KernelTests):
 
     def test_a_slow_fit_is_remembered_for_the_next_cell(self):
         cache = os.path.abspath("cache")
-        code = "%%\nm, _ := data.Terpenes()\nfmt.Print(m.Unmix(bss.PALS, bss.Sources(4), bss.Tolerance(0), bss.MaxIterations(1000)))"
+        code = "%%\nm, _ := data.Terpenes()\nfmt.Print(m.Unmix(bss.PALS, bss.Sources(4), bss.Tolerance(0), bss.MaxIterations(30000)))"
         self.run_cell('%%env XDG_CACHE_HOME "%s"' % cache)
 
         def run():
