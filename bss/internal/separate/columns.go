@@ -95,5 +95,10 @@ func ExtremeColumns(x *mat.Dense, n int) []int {
 
 // ClipNegatives sets the negative entries of a to zero, in place.
 func ClipNegatives(a *mat.Dense) {
-	a.Apply(func(_, _ int, v float64) float64 { return max(v, 0) }, a)
+	for i := range a.RawMatrix().Rows {
+		row := a.RawRowView(i)
+		for j, v := range row {
+			row[j] = max(v, 0)
+		}
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/metric"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 // Bounds confine A. A source's scale is arbitrary, so they ask that some
@@ -21,7 +22,7 @@ type Bounds struct {
 // non-negative values.
 func (b *Bounds) confine(a *mat.Dense) {
 	if b == nil {
-		clipNegatives(a)
+		separate.ClipNegatives(a)
 		return
 	}
 	for k := range a.RawMatrix().Cols {

@@ -24,7 +24,7 @@ func each(m mat.Matrix, f func(i, j int, v float64) float64) *mat.Dense {
 func misfitOf(p separate.Problem, a, s *mat.Dense) *mat.Dense { return plus(times(a, s), -1, p.X) }
 
 func intoBall(a *mat.Dense) *mat.Dense {
-	clipNegatives(a)
+	separate.ClipNegatives(a)
 	norms := separate.UnitColumns(a)
 	return each(a, func(_, k int, v float64) float64 { return v * min(norms[k], 1) })
 }
@@ -42,7 +42,7 @@ func naiveSTALS(p separate.Problem, _, s *mat.Dense, lambda []float64) (*mat.Den
 	var transposed, next mat.Dense
 	_ = transposed.Solve(s.T(), p.X.T()) // A failure shows in the comparison.
 	a := mat.DenseCopyOf(transposed.T())
-	clipNegatives(a)
+	separate.ClipNegatives(a)
 	separate.UnitColumns(a)
 	_ = next.Solve(a, p.X)
 	return a, each(&next, func(k, _ int, v float64) float64 { return positivePart(v, p.Noise*lambda[k]) })
@@ -121,7 +121,7 @@ func TestIterationsAgainstNaiveVersions(t *testing.T) {
 			}
 			if inBasis {
 				s = times(s, psi.T())
-				clipNegatives(s)
+				separate.ClipNegatives(s)
 			}
 			for _, rule := range []separate.Rule{separate.ObjectiveChange, separate.IterateChange} {
 				got := mustSolve(t, methods[name], p, Settings{Lambda: lambda, Start: JADEStart, Control: separate.Control{MaxIterations: iterations, Rule: rule}})

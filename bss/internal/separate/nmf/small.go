@@ -18,13 +18,6 @@ func values(m *mat.Dense) []float64 { return m.RawMatrix().Data }
 
 func sumOfSquares(m *mat.Dense) float64 { return floats.Dot(values(m), values(m)) }
 
-func clipNegatives(m *mat.Dense) {
-	data := values(m)
-	for i, v := range data {
-		data[i] = max(v, 0)
-	}
-}
-
 func columnNorm(m *mat.Dense, k int) float64 {
 	raw := m.RawMatrix()
 	return blas64.Nrm2(blas64.Vector{N: raw.Rows, Inc: raw.Stride, Data: raw.Data[k:]})

@@ -86,8 +86,8 @@ func NNDSVDStart(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dens
 			a.SetCol(k, u)
 		}
 	}
-	clipNegatives(a)
-	clipNegatives(s)
+	separate.ClipNegatives(a)
+	separate.ClipNegatives(s)
 	moveScaleToSources(a, s, 1)
 	return a, s, nil
 }
@@ -173,7 +173,7 @@ func fitConcentrations(ctx context.Context, x, a, s *mat.Dense) (*mat.Dense, err
 	if a == nil {
 		a = mat.DenseCopyOf(sums.XS)
 		newEigenSolver(sources).divide(a, sums.XS, sums.SS)
-		clipNegatives(a)
+		separate.ClipNegatives(a)
 	}
 	gram := mat.NewDense(sources, sources, nil)
 	gramOfColumns(gram, a)

@@ -55,7 +55,7 @@ func (b Basis) solve(ctx context.Context, p separate.Problem, settings Settings,
 	for level := levels - 1; level >= 0; level-- {
 		eachRow(ctx, t.s, level, transform.Merge)
 	}
-	clipNegatives(t.s)
+	separate.ClipNegatives(t.s)
 	if b.Levels == 0 {
 		solution.Notes = slices.Insert(solution.Notes, 0, fmt.Sprintf("The wavelet transform stops at level %d, as the next would make the mixtures little sparser.", levels))
 	}
