@@ -1,6 +1,7 @@
 package notebook
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"io"
@@ -18,16 +19,25 @@ $$X \approx A \, S$$
 
 A row of $X$ is a mixture, a row of $S$ is a source, and $A$ holds the concentrations.`
 
-// WriteReport writes a separation as a page like that of [Notebook.WriteHTML]:
+// Report holds the settings of a report. Its zero value is ready to use.
+type Report struct {
+	Title string // "Separation report" if empty
+}
+
+// WriteReport is [Report.Write] with the default settings.
+func WriteReport(w io.Writer, result *bss.Result) error { return Report{}.Write(w, result) }
+
+// Write writes a separation as a page like that of [Notebook.WriteHTML]:
 // its summary and warnings, figures and whole tables, and the version, the
 // inputs' hashes and every setting.
-func WriteReport(w io.Writer, result *bss.Result) error {
+func (settings Report) Write(w io.Writer, result *bss.Result) error {
 	if err := result.Err(); err != nil {
 		return err
 	}
-	r := report{page: page{Title: "Separation report"}}
+	r := report{page: page{Title: cmp.Or(settings.Title, "Separation report")}}
+	r.Cells = []pageCell{{Blocks: []block{{HTML: template.HTML("<h1>" + template.HTMLEscapeString(r.Title) + "</h1>")}}}}
 	r.Provenance.Add(provenance.Of(result))
-	r.section("# Separation report\n\n"+reportModel, view.Summary(result.String()))
+	r.section(reportModel, view.Summary(result.String()))
 	r.section("## Sources", figure(result.Plot()))
 	r.section("## Concentrations", table(result.Concentrations()), figure(result.PlotConcentrations()))
 	r.section("## Uncertainty", table(result.Intervals()))

@@ -42,3 +42,17 @@ func TestReportIsOneWholeFile(t *testing.T) {
 		t.Errorf("a failed result gave %v, or replaced the report", err)
 	}
 }
+
+func TestTheTitleIsText(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putFile(t, "in.csv", "ppm,a,b\n4,0,0\n3,1,2\n2,0,0\n1,3,1\n")
+	const line = "unmix in.csv --method pals --sources 2 --out out --title <b>*Lot*&$7$"
+	wantStatus(t, line, 1, "add --report")
+	wantStatus(t, line+" --report", 0, "report.html")
+	page := contentsOf(t, "out")["report.html"]
+	for _, tag := range []string{"title", "h1"} {
+		if want := "<" + tag + ">&lt;b&gt;*Lot*&amp;$7$</" + tag + ">"; !strings.Contains(page, want) {
+			t.Errorf("the report lacks %s", want)
+		}
+	}
+}

@@ -12,6 +12,7 @@ import (
 
 type unmixFlags struct {
 	input                 inputFlags
+	page                  reportFlags
 	out, method           string
 	decay, start, wavelet string
 	seed                  uint64
@@ -61,6 +62,7 @@ DIR receives these, in place of all the files of an earlier result:
 	flags.BoolVar(&f.allPoints, "all-points", false, "make an NMF method iterate on the points that hold only noise too")
 	flags.StringVar(&f.decay, "decay", "", "fit decays to the table `FILE` of mixture,b or mixture,delay, matched by name (mix1, mix2, ... for .npy)")
 	f.input.define(command)
+	f.page.define(command)
 	return command
 }
 
@@ -95,6 +97,9 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 || f.out == "" {
 		return usageError(command, errors.New("name at least one input, and a folder for the results with --out"))
 	}
+	if err := f.page.check(command, f.report); err != nil {
+		return err
+	}
 	hasDecays := command.Flags().Changed("decay")
 	if method := bss.Method(strings.ToLower(f.method)); hasDecays && method != bss.Auto && method != bss.Decay && method != bss.DECRA {
 		return fmt.Errorf("--decay would have no effect on %s; remove it, or use --method decay or decra", f.method)
@@ -120,7 +125,7 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 
 // write saves the result and prints it.
 func (f *unmixFlags) write(command *cobra.Command, result *bss.Result, axes []bss.Axis) error {
-	outputs := resultOutputs(result, axes, f.report)
+	outputs := f.page.apply(result, resultOutputs(result, axes, f.report))
 	if err := saveTogether(command.Context(), f.out, outputs, earlierResult(f.out)); err != nil {
 		return err
 	}
