@@ -1,6 +1,9 @@
 // Package data simulates NMR spectra of mixtures, together with the truth that
 // a separation should find. Everything here is simulated: the peak lists are
-// approximate, first-order, and no assignment to cite.
+// approximate, and no assignment to cite.
+//
+// [Terpenes] and its like are ready-made sets. An [Experiment] describes one of
+// your own, and a [Kind] draws one with the faults of measured spectra.
 package data
 
 import (
@@ -9,19 +12,29 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss"
 )
 
-// Multiplet is the first-order signal of equivalent nuclei.
+// Multiplet is the signal of magnetically equivalent nuclei.
 type Multiplet struct {
 	PPM       float64
 	Nuclei    float64   // its area; negative for an inverted signal
-	Couplings []float64 // in Hz, one for each coupled spin-½ partner
+	Couplings []float64 // first-order, in Hz: one for each coupled spin-½ partner
 	Broad     float64   // Hz added to the line width, as by exchange
 	Carbon    float64   // ppm of the attached ¹³C; 0 leaves it out of an HSQC
+
+	// Partners holds couplings that are solved exactly, at the axis's MHz: J in
+	// Hz, by the index of the other multiplet in the compound. A pair need be
+	// listed only once. Any Couplings split the resulting lines further.
+	Partners map[int]float64
+
+	Satellites  float64 // ¹J(CH) in Hz, to give it ¹³C satellites at natural abundance
+	Titration   float64 // ppm that it moves for each unit of [Experiment.Progress]
+	Association float64 // ppm that it moves for each unit of its compound's concentration above the mean
 }
 
 // Compound is a named peak list.
@@ -41,12 +54,54 @@ type Experiment struct {
 	SNR       float64  // the tallest peak over σ; 0 adds no noise
 	Seed      uint64
 
+	// Progress is each mixture's place in a titration or a reaction, such as the
+	// fraction in the acid form. At 0 the multiplets lie at their PPM.
+	Progress []float64
+
+	// Processing acts on the noise too, and correlates it. Like Shim, it needs an evenly spaced axis.
+	Broadening float64 // Hz, of an exponential window
+	ZeroFill   float64 // the spectrum's points over the complex points acquired; up to 2 it changes nothing
+
 	// Each fault is a standard deviation from mixture to mixture.
 	Shift       float64 // Hz, of each multiplet: shared in part by the mixture and the compound
 	WidthSpread float64 // relative, of each mixture's line width
 	AreaSpread  float64 // relative, of each multiplet's area
 	Phase       float64 // degrees, of each mixture's zero-order phase
 	Baseline    float64 // of a rolling baseline, relative to the tallest peak
+	Jitter      float64 // Hz, of each multiplet on its own
+	Drift       float64 // Hz, of the field: all of a mixture's multiplets together
+	Shim        float64 // Hz at the ends of the sample, of the errors of Z1 to Z4
+
+	// These signals are no part of the truth. Their heights, relative to the
+	// tallest peak, vary from 30 to 100 % of the one given.
+	Humps float64 // a protein's envelope, in an amount of its own
+	Water float64 // what suppression leaves at 4.7 ppm, in any phase
+
+	Outlier Outlier
+
+	err error // of the call that made it
+}
+
+// Outlier is what went wrong with one mixture alone. For an empty tube, give it concentrations of 0.
+type Outlier struct {
+	Mixture int     // its row of the concentrations, from 0
+	Phase   float64 // degrees
+	Shift   float64 // Hz, as from a wrong reference
+	Spike   float64 // added to one point, relative to the tallest peak
+}
+
+// setting is a field of an Experiment that has a size of zero or more.
+type setting struct {
+	name string
+	size float64
+}
+
+func (e Experiment) settings() []setting {
+	return []setting{
+		{"SNR", e.SNR}, {"Shift", e.Shift}, {"WidthSpread", e.WidthSpread}, {"AreaSpread", e.AreaSpread},
+		{"Phase", e.Phase}, {"Baseline", e.Baseline}, {"Jitter", e.Jitter}, {"Drift", e.Drift}, {"Shim", e.Shim},
+		{"Broadening", e.Broadening}, {"ZeroFill", e.ZeroFill}, {"Humps", e.Humps}, {"Water", e.Water},
+	}
 }
 
 const (
@@ -58,6 +113,9 @@ const (
 
 // withDefaults fills in what was left at zero, and checks the rest.
 func (e Experiment) withDefaults() (Experiment, error) {
+	if e.err != nil {
+		return e, e.err
+	}
 	if len(e.Axis.Values) == 0 {
 		e.Axis.Values = bss.PPMAxis(10, -1, 32768).Values
 	}
@@ -68,15 +126,21 @@ func (e Experiment) withDefaults() (Experiment, error) {
 	if e.Axis.Unit != bss.PPM {
 		return e, fmt.Errorf("the axis is in %s; give one in ppm, such as bss.PPMAxis(10, 0, 32768)", e.Axis.Unit)
 	}
-	sizes := []float64{e.Axis.MHz, e.LineWidth, e.SNR, e.Shift, e.WidthSpread, e.AreaSpread, e.Phase, e.Baseline}
-	if !finite(sizes...) || slices.Min(sizes) < 0 {
-		return e, errors.New("a frequency, line width, SNR or fault is negative or not finite; give sizes of zero or more")
+	for _, s := range append(e.settings(), setting{"the axis's MHz", e.Axis.MHz}, setting{"LineWidth", e.LineWidth}) {
+		if !finite(s.size) || s.size < 0 {
+			return e, fmt.Errorf("%s is %g, which is negative or not finite; give a size of zero or more", s.name, s.size)
+		}
 	}
 	if err := bss.FromMatrix(e.Concentrations).Err(); err != nil {
 		return e, errors.New("the concentrations are missing or not finite; give a row for each mixture and a column for each compound")
 	}
-	if _, columns := e.Concentrations.Dims(); columns != len(e.Compounds) {
+	switch mixtures, columns := e.Concentrations.Dims(); {
+	case columns != len(e.Compounds):
 		return e, fmt.Errorf("%d columns of concentrations for %d compounds; give a column for each", columns, len(e.Compounds))
+	case len(e.Progress) > 0 && len(e.Progress) != mixtures || !finite(e.Progress...):
+		return e, fmt.Errorf("Progress has %d values for %d mixtures; give a finite one for each", len(e.Progress), mixtures)
+	case e.Outlier.Mixture < 0 || e.Outlier.Mixture >= mixtures || !finite(e.Outlier.Phase, e.Outlier.Shift, e.Outlier.Spike):
+		return e, fmt.Errorf("the Outlier is %+v; give it a Mixture from 0 to %d, and finite faults", e.Outlier, mixtures-1)
 	}
 	for _, compound := range e.Compounds {
 		if err := compound.validate(); err != nil {
@@ -92,7 +156,7 @@ func (c Compound) validate() error {
 	}
 	for i, m := range c.Multiplets {
 		switch {
-		case !finite(m.PPM, m.Nuclei, m.Broad, m.Carbon) || !finite(m.Couplings...) || m.Broad < 0:
+		case !finite(m.PPM, m.Nuclei, m.Broad, m.Carbon, m.Satellites, m.Titration, m.Association) || !finite(m.Couplings...) || m.Broad < 0:
 			return fmt.Errorf("multiplet %d has a value that is not finite, or a negative broadening; correct it", i+1)
 		case m.Nuclei == 0:
 			return fmt.Errorf("multiplet %d has no nuclei; set Nuclei to its number of protons", i+1)
@@ -100,7 +164,7 @@ func (c Compound) validate() error {
 			return fmt.Errorf("multiplet %d has %d couplings; keep the %d largest", i+1, len(m.Couplings), mostCouplings)
 		}
 	}
-	return nil
+	return c.validatePartners()
 }
 
 func finite(values ...float64) bool {
@@ -109,14 +173,16 @@ func finite(values ...float64) bool {
 
 // describe returns the line of history of the simulated mixtures.
 func (e Experiment) describe() string {
-	text := fmt.Sprintf("Simulated(%d compounds, LineWidth %g, Seed %d", len(e.Compounds), e.LineWidth, e.Seed)
-	names := []string{"SNR", "Shift", "WidthSpread", "AreaSpread", "Phase", "Baseline"}
-	for i, size := range []float64{e.SNR, e.Shift, e.WidthSpread, e.AreaSpread, e.Phase, e.Baseline} {
-		if size != 0 {
-			text += fmt.Sprintf(", %s %g", names[i], size)
+	parts := []string{fmt.Sprintf("%d compounds, LineWidth %g, Seed %d", len(e.Compounds), e.LineWidth, e.Seed)}
+	for _, s := range e.settings() {
+		if s.size != 0 {
+			parts = append(parts, fmt.Sprintf("%s %g", s.name, s.size))
 		}
 	}
-	return text + ")"
+	if e.Outlier != (Outlier{}) {
+		parts = append(parts, fmt.Sprintf("Outlier %+v", e.Outlier))
+	}
+	return "Simulated(" + strings.Join(parts, ", ") + ")"
 }
 
 // truth names the pure spectra and the concentrations.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,7 +15,7 @@ import (
 // SimulateFID returns the complex FIDs of the mixtures, with as many points as
 // the Axis and the spectral width that spans it. SNR is that of their Fourier
 // transforms. The true sources are spectra, as from [Experiment.Simulate].
-// A FID has no Baseline.
+// A FID has no Baseline, Humps, Water or Spike, and is not yet processed.
 func (e Experiment) SimulateFID() (*bss.Dataset, bss.Truth) {
 	e, err := e.withDefaults()
 	if err != nil {
@@ -27,6 +26,10 @@ func (e Experiment) SimulateFID() (*bss.Dataset, bss.Truth) {
 	switch {
 	case e.Baseline != 0:
 		return failed(errors.New("a FID has no baseline; set Baseline to 0, or use Simulate"))
+	case e.Humps != 0 || e.Water != 0 || e.Outlier.Spike != 0:
+		return failed(errors.New("Humps, Water and a Spike are added to spectra, not to FIDs; set them to 0, or use Simulate"))
+	case e.Broadening != 0 || e.ZeroFill != 0:
+		return failed(errors.New("a FID is not yet processed; set Broadening and ZeroFill to 0, and apply them with Preprocess"))
 	case low == high:
 		return failed(fmt.Errorf("the axis stays at %g ppm, so the FID has no spectral width; give a range", low))
 	}
@@ -46,14 +49,18 @@ func (e Experiment) SimulateFID() (*bss.Dataset, bss.Truth) {
 		sigma = floats.Norm(spectra.Matrix().RawMatrix().Data, math.Inf(1)) / (2 * dwell) / e.SNR / math.Sqrt(float64(points))
 	}
 	fids := mat.NewCDense(spectra.Len(), points, nil)
-	faults, noise := rand.New(rand.NewPCG(e.Seed, 0)), rand.New(rand.NewPCG(e.Seed, 1))
+	faults, noise := e.random(faultStream, 0), e.random(fidNoiseStream, 0)
 	for n := range spectra.Len() {
 		fid := fids.RawCMatrix().Data[n*points : (n+1)*points]
-		e.paintMixture(nil, mat.Row(nil, n, e.Concentrations), func(_ []float64, m Multiplet, s state) {
+		err := e.paintMixture(nil, n, withSatellites(e.Axis.MHz, func(_ []float64, m Multiplet, s state) {
 			if m.PPM >= low && m.PPM <= high { // The spectrometer's filter stops the rest.
 				addDecay(fid, times, m, s)
 			}
-		}, faults)
+		}), faults)
+		if err != nil {
+			return failed(err)
+		}
+		e.shimOf(n).dephase(fid, dwell)
 		for j := range fid {
 			fid[j] += complex(sigma*noise.NormFloat64(), sigma*noise.NormFloat64())
 		}
@@ -63,11 +70,11 @@ func (e Experiment) SimulateFID() (*bss.Dataset, bss.Truth) {
 
 // addDecay adds the signal of one multiplet, which starts at amount × nuclei.
 func addDecay(fid []complex128, times bss.Axis, m Multiplet, s state) {
-	offsets := m.offsets()
-	for _, offset := range offsets {
-		hz := (m.PPM-times.Carrier)*times.MHz + s.shift + offset
+	lines, ways := m.split(s.lines)
+	for _, l := range lines {
+		hz := (m.PPM-times.Carrier)*times.MHz + s.shift + l.offset
 		step := cmplx.Exp(complex(-math.Pi*(s.width+m.Broad)*times.Values[1], 2*math.Pi*hz*times.Values[1]))
-		value := cmplx.Rect(s.amount*m.Nuclei/float64(len(offsets)), s.phase)
+		value := cmplx.Rect(s.amount*m.Nuclei*l.share/ways, s.phase)
 		for j := 0; j < len(fid) && math.Abs(real(value))+math.Abs(imag(value)) > 1e-200; j++ {
 			fid[j] += value
 			value *= step

@@ -33,12 +33,22 @@ func transformAt(fids *bss.Dataset, ppm float64) float64 {
 func TestFIDTransformsToTheSimulatedSpectrum(t *testing.T) {
 	e := doubletExperiment()
 	e.Shift, e.Phase, e.Seed = 2, 10, 4
-	fids, _ := e.SimulateFID()
-	spectra, _ := e.Simulate()
-	want := spectra.Matrix()
-	for j := 780; j < 860; j++ {
-		if got := transformAt(fids, e.Axis.Values[j]); math.Abs(got-want.At(0, j)) > 1e-3*mat.Max(want) {
-			t.Fatalf("%v at %v ppm, want %v", got, e.Axis.Values[j], want.At(0, j))
+	unkind := e
+	unkind.Compounds = []Compound{{"AB", []Multiplet{{PPM: 3.2, Nuclei: 1, Partners: map[int]float64{1: -14}, Satellites: 128}, {PPM: 3.17, Nuclei: 1}}}}
+	unkind.Shim, unkind.Jitter, unkind.Drift = 8, 2, 2
+	rising := unkind
+	rising.Axis = bss.PPMAxis(2, 4, 2048)
+	for _, e := range []Experiment{e, unkind, rising} {
+		fids, _ := e.SimulateFID()
+		spectra, _ := e.Simulate()
+		want := spectra.Matrix()
+		for j, ppm := range e.Axis.Values {
+			if math.Abs(ppm-3.2) > 0.12 {
+				continue
+			}
+			if got := transformAt(fids, ppm); math.Abs(got-want.At(0, j)) > 1e-3*mat.Max(want) {
+				t.Fatalf("%v at %v ppm, want %v", got, ppm, want.At(0, j))
+			}
 		}
 	}
 }

@@ -16,6 +16,7 @@ const carbonOverProton = 0.25145
 // SimulateHSQC returns ¹H–¹³C HSQC spectra of the mixtures, with carbon as F1
 // and the experiment's axis as F2. Along F1 the peaks are Gaussian and 3 points
 // wide at half height, as when the number of increments limits the resolution.
+// The carbons are decoupled, so there are no satellites.
 func (e Experiment) SimulateHSQC(carbon bss.Axis) (*bss.Dataset, bss.Truth) {
 	e, err := e.withDefaults()
 	if err != nil {

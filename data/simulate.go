@@ -1,9 +1,11 @@
 package data
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -11,16 +13,16 @@ import (
 	"github.com/nmrbss/nmrbss/bss"
 )
 
-// Simulate returns 1D spectra of the mixtures, with Lorentzian lines. The true
-// sources are free of noise and faults, for a concentration of 1.
+// Simulate returns 1D spectra of the mixtures. The true sources are processed
+// alike, but have Lorentzian lines, no noise, no faults and a concentration of 1.
 func (e Experiment) Simulate() (*bss.Dataset, bss.Truth) {
 	e, err := e.withDefaults()
 	if err != nil {
 		return failed(err)
 	}
-	return e.simulate([]bss.Axis{e.Axis}, func(spectrum []float64, m Multiplet, s state) {
+	return e.simulate([]bss.Axis{e.Axis}, withSatellites(e.Axis.MHz, func(spectrum []float64, m Multiplet, s state) {
 		addMultiplet(spectrum, e.Axis, m, s)
-	})
+	}))
 }
 
 // state is how one multiplet appears in one spectrum.
@@ -29,6 +31,7 @@ type state struct {
 	shift  float64 // Hz
 	width  float64 // Hz
 	phase  float64 // radians
+	lines  []line  // before any first-order splitting
 
 	indirectShift float64 // Hz, along F1 of a 2D spectrum
 }
@@ -45,22 +48,27 @@ func (e Experiment) simulate(axes []bss.Axis, paint painter) (*bss.Dataset, bss.
 	if max(mixtures, len(e.Compounds))*points > mostValues {
 		return failed(fmt.Errorf("%d spectra of %d points exceed %d values; use fewer points", mixtures, points, mostValues))
 	}
-	sources := mat.NewDense(len(e.Compounds), points, nil)
-	for k, compound := range e.Compounds {
-		for _, m := range compound.Multiplets {
-			paint(sources.RawRowView(k), m, state{amount: 1, width: e.LineWidth})
-		}
+	if len(axes) > 1 && (e.Humps != 0 || e.Water != 0) {
+		return failed(errors.New("Humps and Water are simulated only in 1D; set them to 0"))
 	}
-	rng := rand.New(rand.NewPCG(e.Seed, 0))
-	x := mat.NewDense(mixtures, points, nil)
-	if e.Shift == 0 && e.WidthSpread == 0 && e.AreaSpread == 0 && e.Phase == 0 {
-		x.Mul(e.Concentrations, sources)
-	} else {
-		for n := range mixtures {
-			e.paintMixture(x.RawRowView(n), mat.Row(nil, n, e.Concentrations), paint, rng)
-		}
+	faults := e.random(faultStream, 0)
+	sources, x, err := e.paintAll(points, paint, faults)
+	if err != nil {
+		return failed(err)
 	}
-	e.addBaselineAndNoise(x, rng)
+	filter, err := e.newFilter()
+	if err != nil {
+		return failed(err)
+	}
+	for k := range e.Compounds {
+		filter.apply(sources.RawRowView(k), nil)
+	}
+	for n := range mixtures {
+		filter.apply(x.RawRowView(n), e.shimOf(n))
+	}
+	tallest := floats.Norm(x.RawMatrix().Data, math.Inf(1))
+	e.addNuisances(x, tallest)
+	e.addBaselineAndNoise(x, tallest, filter, faults)
 	dataset := bss.FromMatrix(x, axes...).WithHistory(e.describe())
 	truth := e.truth(bss.FromMatrix(sources, axes...).WithHistory("Simulated pure spectra"), dataset.Names())
 	for _, err := range []error{dataset.Err(), truth.Sources.Err(), truth.Concentrations.Err()} {
@@ -71,26 +79,85 @@ func (e Experiment) simulate(axes []bss.Axis, paint painter) (*bss.Dataset, bss.
 	return dataset, truth
 }
 
-// paintMixture draws one mixture's faults and adds its multiplets.
-func (e Experiment) paintMixture(spectrum, amounts []float64, paint painter, rng *rand.Rand) {
-	// The mixture, the compound and the multiplet each give a third of a shift's variance.
-	part := func() float64 { return e.Shift / math.Sqrt(3) * rng.NormFloat64() }
-	s := state{width: e.LineWidth * math.Exp(e.WidthSpread*rng.NormFloat64()), phase: e.Phase * math.Pi / 180 * rng.NormFloat64()}
-	ofMixture := part()
-	for k, compound := range e.Compounds {
-		ofCompound := part()
-		for _, m := range compound.Multiplets {
-			s.shift, s.indirectShift = ofMixture+ofCompound+part(), e.Shift*rng.NormFloat64()
-			if s.amount = amounts[k] * math.Exp(e.AreaSpread*rng.NormFloat64()); s.amount != 0 {
-				paint(spectrum, m, s)
-			}
-		}
-	}
+// Each stream of random numbers serves its own faults, so that adding one leaves the others as they were.
+const (
+	faultStream = iota
+	fidNoiseStream
+	moveStream
+	shimStream
+	nuisanceStream
+	kindStream
+)
+
+func (e Experiment) random(stream, mixture int) *rand.Rand {
+	return rand.New(rand.NewPCG(e.Seed, uint64(mixture)<<8|uint64(stream)))
 }
 
-func (e Experiment) addBaselineAndNoise(x *mat.Dense, rng *rand.Rand) {
+// paintAll returns the pure spectra, and the mixtures with the faults of their multiplets.
+func (e Experiment) paintAll(points int, paint painter, rng *rand.Rand) (sources, x *mat.Dense, err error) {
+	sources = mat.NewDense(len(e.Compounds), points, nil)
+	for k, compound := range e.Compounds {
+		ideal := slices.Repeat([]state{{amount: 1, width: e.LineWidth}}, len(compound.Multiplets))
+		if err := compound.paint(sources.RawRowView(k), e.Axis.MHz, ideal, paint); err != nil {
+			return nil, nil, err
+		}
+	}
+	mixtures, _ := e.Concentrations.Dims()
+	x = mat.NewDense(mixtures, points, nil)
+	if e.isLinear() {
+		x.Mul(e.Concentrations, sources)
+		return sources, x, nil
+	}
+	for n := range mixtures {
+		if err := e.paintMixture(x.RawRowView(n), n, paint, rng); err != nil {
+			return nil, nil, err
+		}
+	}
+	return sources, x, nil
+}
+
+// isLinear reports whether each multiplet looks the same in every mixture, shims apart.
+func (e Experiment) isLinear() bool {
+	associates := slices.ContainsFunc(e.Compounds, func(c Compound) bool {
+		return slices.ContainsFunc(c.Multiplets, func(m Multiplet) bool { return m.Association != 0 })
+	})
+	return max(e.Shift, e.WidthSpread, e.AreaSpread, e.Phase, e.Jitter, e.Drift) == 0 &&
+		e.Outlier.Phase == 0 && e.Outlier.Shift == 0 && len(e.Progress) == 0 && !associates
+}
+
+// paintMixture draws the faults of mixture n and adds its multiplets.
+func (e Experiment) paintMixture(spectrum []float64, n int, paint painter, rng *rand.Rand) error {
+	// The mixture, the compound and the multiplet each give a third of a Shift's variance.
+	part := func() float64 { return e.Shift / math.Sqrt(3) * rng.NormFloat64() }
+	s := state{width: e.LineWidth * math.Exp(e.WidthSpread*rng.NormFloat64()), phase: e.Phase * math.Pi / 180 * rng.NormFloat64()}
+	ofMixture, moves := part(), e.random(moveStream, n)
+	ofMixture += e.Drift * moves.NormFloat64()
+	if n == e.Outlier.Mixture {
+		ofMixture, s.phase = ofMixture+e.Outlier.Shift, s.phase+e.Outlier.Phase*math.Pi/180
+	}
+	var progress float64
+	if len(e.Progress) > 0 {
+		progress = e.Progress[n]
+	}
+	for k, compound := range e.Compounds {
+		amounts := mat.Col(nil, k, e.Concentrations)
+		excess := amounts[n] - floats.Sum(amounts)/float64(len(amounts))
+		ofCompound, states := part(), make([]state, len(compound.Multiplets))
+		for i, m := range compound.Multiplets {
+			s.shift, s.indirectShift = ofMixture+ofCompound+part(), e.Shift*rng.NormFloat64()
+			s.shift += e.Jitter*moves.NormFloat64() + (m.Titration*progress+m.Association*excess)*e.Axis.MHz
+			s.amount = amounts[n] * math.Exp(e.AreaSpread*rng.NormFloat64())
+			states[i] = s
+		}
+		if err := compound.paint(spectrum, e.Axis.MHz, states, paint); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e Experiment) addBaselineAndNoise(x *mat.Dense, tallest float64, filter *filter, rng *rand.Rand) {
 	const harmonics = 4
-	tallest := floats.Norm(x.RawMatrix().Data, math.Inf(1))
 	ppm := e.Axis.Values
 	span := max(floats.Max(ppm)-floats.Min(ppm), math.SmallestNonzeroFloat64)
 	mixtures, _ := x.Dims()
@@ -102,47 +169,13 @@ func (e Experiment) addBaselineAndNoise(x *mat.Dense, rng *rand.Rand) {
 				baseline[j] += height * math.Cos(math.Pi*float64(h)*at/span+phase)
 			}
 		}
-		row := x.RawRowView(n)
-		for j := range row {
-			row[j] += baseline[j%len(ppm)]
+		for trace := range slices.Chunk(x.RawRowView(n), len(ppm)) {
+			floats.Add(trace, baseline)
 			if e.SNR > 0 {
-				row[j] += tallest / e.SNR * rng.NormFloat64()
+				for j, v := range filter.noise(len(trace), rng) {
+					trace[j] += tallest / e.SNR * v
+				}
 			}
 		}
-	}
-}
-
-// offsets returns the position of each line in Hz from the centre. The lines are equally strong.
-func (m Multiplet) offsets() []float64 {
-	offsets := []float64{0}
-	for _, j := range m.Couplings {
-		split := make([]float64, 0, 2*len(offsets))
-		for _, offset := range offsets {
-			split = append(split, offset-j/2, offset+j/2)
-		}
-		offsets = split
-	}
-	return offsets
-}
-
-// addMultiplet adds Lorentzian lines whose area over Hz is amount × nuclei.
-func addMultiplet(spectrum []float64, axis bss.Axis, m Multiplet, s state) {
-	offsets, half := m.offsets(), (s.width+m.Broad)/2
-	sin, cos := math.Sincos(s.phase)
-	line := func(hz float64) float64 { return (half*cos + hz*sin) / (half*half + hz*hz) }
-	// From this far away the splitting changes a tail by less than 0.2 %.
-	far := 40 * (floats.Max(offsets) + half)
-	height := s.amount * m.Nuclei / math.Pi
-	for j, ppm := range axis.Values {
-		hz := (ppm-m.PPM)*axis.MHz - s.shift
-		if math.Abs(hz) > far {
-			spectrum[j] += height * line(hz)
-			continue
-		}
-		var sum float64
-		for _, offset := range offsets {
-			sum += line(hz - offset)
-		}
-		spectrum[j] += height * sum / float64(len(offsets))
 	}
 }

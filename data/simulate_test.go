@@ -84,7 +84,24 @@ func TestBadExperimentsSayWhy(t *testing.T) {
 		"for 3 compounds":            func(e *data.Experiment) { e.Compounds = e.Compounds[:3] },
 		"negative or not finite":     func(e *data.Experiment) { e.Shift = math.NaN() },
 		"has no nuclei":              func(e *data.Experiment) { e.Compounds[0].Multiplets[0].Nuclei = 0 },
-		"appears twice":              func(e *data.Experiment) { e.Compounds[1].Name = "limonene" },
+		"has the partner 99":         func(e *data.Experiment) { e.Compounds[0].Multiplets[0].Partners = map[int]float64{99: 7} },
+		"two different couplings": func(e *data.Experiment) {
+			e.Compounds[0].Multiplets[0].Partners, e.Compounds[0].Multiplets[1].Partners = map[int]float64{1: 7}, map[int]float64{0: 8}
+		},
+		"give a whole number": func(e *data.Experiment) {
+			e.Compounds[0].Multiplets[0] = data.Multiplet{Nuclei: 1.5, Partners: map[int]float64{1: 7}}
+		},
+		"too many coupled": func(e *data.Experiment) {
+			for i := range e.Compounds[3].Multiplets[1:] {
+				e.Compounds[3].Multiplets[i].Partners = map[int]float64{i + 1: 7}
+			}
+		},
+		"Progress has 2 values": func(e *data.Experiment) { e.Progress = []float64{0, 1} },
+		"Mixture from 0 to 4":   func(e *data.Experiment) { e.Outlier.Mixture = 5 },
+		"evenly spaced":         func(e *data.Experiment) { e.Shim, e.Axis.Values = 1, []float64{1, 2, 4} },
+		"no kind \"shimm\"":     func(e *data.Experiment) { *e = data.Kind("shimm").Experiment(1, 0) },
+		"cannot have -1 points": func(e *data.Experiment) { *e = data.Kind("shim").Experiment(1, -1) },
+		"appears twice":         func(e *data.Experiment) { e.Compounds[1].Name = "limonene" },
 	} {
 		e := data.TerpeneExperiment()
 		spoil(&e)

@@ -20,8 +20,8 @@ func TerpenesTOCSY() (*bss.Dataset, bss.Truth) {
 // SimulateTOCSY returns TOCSY spectra of the mixtures, with their diagonal. F1
 // has that many points over the range of the experiment's axis, and peaks as in
 // [Experiment.SimulateHSQC]. Two multiplets of a compound count as coupled if they
-// list the same coupling, and magnetisation spreads along such links: a sketch
-// of isotropic mixing, not a spin simulation.
+// are Partners or list the same coupling, and magnetisation spreads along such
+// links: a sketch of isotropic mixing, not a spin simulation. It has no satellites.
 func (e Experiment) SimulateTOCSY(points int) (*bss.Dataset, bss.Truth) {
 	e, err := e.withDefaults()
 	if err != nil {
@@ -63,7 +63,7 @@ func (c Compound) mixing() [][]origin {
 	rates := mat.NewDense(n, n, nil)
 	for i, m := range c.Multiplets {
 		for j, partner := range c.Multiplets {
-			if coupling := sharedCoupling(m, partner); i != j {
+			if coupling := max(sharedCoupling(m, partner), math.Abs(c.coupling(i, j))); i != j {
 				rate := ratePerHz2 * coupling * coupling * math.Abs(partner.Nuclei)
 				rates.Set(i, j, rate)
 				rates.Set(i, i, rates.At(i, i)-rate)
