@@ -10,7 +10,57 @@
 // Numbers leave as a [Table] and pictures as a [Figure]; package kernelhelpers
 // shows all of these in a notebook, and package data simulates mixtures to try.
 //
-// These hold throughout:
+// # Reading spectra
+//
+//   - From files, folders and zips: [Open], or a [Reader] with settings. A table of amounts: [OpenTable].
+//   - From memory: [FromMatrix], [FromComplexMatrix], [FromTable], with a [PPMAxis].
+//   - Say what they are: [Dataset.WithNames], [Dataset.WithAxes], [Dataset.WithClassesFrom],
+//     [Dataset.WithTimes], [Dataset.WithGradients], [Dataset.WithDelays].
+//   - Look at them: [Dataset.Plot], [Dataset.Peaks], [Dataset.Noise], [Dataset.Warnings].
+//
+// # Preparing them
+//
+// Give these steps to [Dataset.Preprocess], and see what each did with [Dataset.PlotSteps].
+//
+//   - FIDs to spectra: [ApodizeExponential], [ZeroFill], [FourierTransform].
+//   - Phase and baseline: [AutoPhase], [Phase], [Magnitude], [CorrectBaseline].
+//   - Keep a part: [Crop], [Exclude], [Select], [Omit]; in 2D also [CropF1], [ExcludeF1], [AttenuateDiagonal].
+//   - Line them up: [Reference], [Align], [Resample].
+//   - Put them on one scale: [CorrectGain], [NormalizeToStandard], [NormalizePQN], [NormalizeArea].
+//   - Change the resolution: [Bucket], [Smooth], [Sharpen].
+//   - Set σ: [NoiseRegion], [NoiseLevel].
+//
+// # Separating
+//
+//   - Blind: [Dataset.Unmix] with no argument. To count the compounds first: [Dataset.PCA].
+//   - With what you know: [Sources], [KnownSpectra], [KnownConcentrations].
+//   - Diffusion and relaxation series: [Decay], then [Result.Decays] and [Result.PlotDOSY].
+//     Peak by peak: [Dataset.PeakDecays].
+//   - By a published method: [STALS], [JADE], [SCA] or another of [Methods].
+//   - Several methods or settings side by side: [Dataset.Compare], [Dataset.Sweep].
+//   - Watch or stop a fit: [Progress], [Context].
+//
+// # Using the result
+//
+//   - The answer: [Result.Sources], [Result.Concentrations], [Result.Plot], [Result.PlotConcentrations].
+//   - How far to trust it: [Result.Warnings], [Result.Notes], [Result.Intervals], [Result.PlotResidual].
+//   - How the lines moved: [Result.Shifts], [Result.LineWidths].
+//   - In a unit: [Result.Calibrate], [Result.CalibrateByStandard], [Result.MoleFractions].
+//   - Against a known truth: [Result.Evaluate], and without separating, [Dataset.CheckModel].
+//   - Against the lines that shifts and couplings predict: [Transitions].
+//
+// # Comparing groups of samples
+//
+//   - An overview: [Dataset.PCA] with a [Scaling], then [PCA.PlotScores].
+//   - What tells two classes apart: [Dataset.OPLSDA].
+//   - Which peaks belong together: [Dataset.STOCSY].
+//
+// # Keeping and sharing
+//
+//   - Whole, to open again: [Dataset.Save] and [LoadDataset], [Result.Save] and [LoadResult].
+//   - For other programs: [Table.Save], [Figure.Save], [Dataset.Matrix], [Table.Matrix].
+//
+// # What holds throughout
 //
 //   - Values never change. Each step returns a new one that shares what it does
 //     not alter, so all of them are safe to use from several goroutines.
