@@ -4,16 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/calibrate"
 	"github.com/nmrbss/nmrbss/bss/internal/process"
-	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 type calibrationFindings struct {
@@ -111,9 +108,7 @@ func (p Protons) list() string {
 
 // conversion takes concentrations to another unit.
 type conversion struct {
-	bySource []float64 // the factor of each column
-	doubt    []float64 // its relative margin
-	exact    [][2]int  // the entries that define it
+	bySource []calibrate.Factor
 
 	// Each row is then divided by its sum with these weights, if there are any.
 	divisor     []float64
@@ -123,38 +118,31 @@ type conversion struct {
 }
 
 func (r *Result) newConversion() conversion {
-	return conversion{bySource: slices.Repeat([]float64{1}, r.sources.Len()), doubt: make([]float64, r.sources.Len())}
+	return conversion{bySource: slices.Repeat([]calibrate.Factor{{Value: 1}}, r.sources.Len())}
 }
 
 // fitReference finds the factor of source k from its reference values.
 func (c *conversion) fitReference(r *Result, k int, held heldAmounts) error {
 	const poorFit = 0.1
-	var given, found, margins []float64
-	mixture, name := 0, r.sources.Records[k].Name
+	var given []float64
+	var mixtures []int
+	name := r.sources.Records[k].Name
 	for _, e := range held.ofKnown {
 		if e.Source == k && e.Value > 0 {
-			given, found, mixture = append(given, e.Value), append(found, r.amounts.At(e.Mixture, k)), e.Mixture
-			if r.margins != nil {
-				margins = append(margins, e.Value*r.margins.At(e.Mixture, k))
-			}
+			given, mixtures = append(given, e.Value), append(mixtures, e.Mixture)
 		}
 	}
 	if given == nil {
 		return fmt.Errorf("%q has no reference concentration above zero; give one for each source", name)
 	}
-	overlap := floats.Dot(given, found)
-	if overlap <= 0 {
-		return fmt.Errorf("%q was not found in %q; take a mixture that holds it as the reference", name, r.mixtures.set.Records[mixture].Name)
+	factor, misfit, found := calibrate.Amounts{Values: r.amounts, Margins: r.margins}.Fit(k, mixtures, given)
+	if !found {
+		return fmt.Errorf("%q was not found in %q; take a mixture that holds it as the reference", name, r.mixtures.set.Records[mixtures[len(mixtures)-1]].Name)
 	}
-	c.bySource[k], c.doubt[k] = floats.Dot(given, given)/overlap, floats.Norm(margins, 2)/overlap
-	if len(given) == 1 {
-		c.exact = append(c.exact, [2]int{mixture, k})
-	}
-	floats.Scale(c.bySource[k], found)
-	if misfit := floats.Distance(given, found, 2) / floats.Norm(given, 2); misfit > poorFit {
+	if c.bySource[k] = factor; misfit > poorFit {
 		c.warnings = append(c.warnings, fmt.Sprintf("The reference concentrations of %q lie %.0f %% off a line through the origin. Check them.", name, 100*misfit))
 	}
-	if c.doubt[k] >= 1 {
+	if factor.Margin >= 1 {
 		c.warnings = append(c.warnings, fmt.Sprintf("%q is barely detected in its reference, so its calibration is unsure. Take a mixture richer in it.", name))
 	}
 	return nil
@@ -168,31 +156,19 @@ func (r *Result) perProton(protons Protons) (conversion, error) {
 		return c, fmt.Errorf("each source needs a proton count, but %w; add it, or name the sources with WithNames", err)
 	}
 	for k, place := range places {
-		n, area := protons[names[place]], netArea(r.sources.Row(k))
+		n, area := protons[names[place]], calibrate.NetArea(r.sources.Row(k))
 		if n <= 0 || !isFinite(n) {
 			return c, fmt.Errorf("%q has %v protons; give a number above zero", names[place], n)
 		}
 		if area <= 0 {
 			return c, fmt.Errorf("the spectrum of %q has no positive area; correct its phase and baseline, or use Calibrate", names[place])
 		}
-		c.bySource[k] = area / n
+		c.bySource[k].Value = area / n
 	}
 	if len(r.sources.Axes) > 1 {
 		c.warnings = append(c.warnings, "The volumes of cross peaks are seldom proportional to proton counts. Calibrate with a reference mixture if you can.")
 	}
 	return c, nil
-}
-
-// netArea sums a spectrum above its floor. Noise that was clipped at zero has a
-// mean, which over all the empty points can outweigh the peaks.
-func netArea(spectrum []float64) float64 {
-	var means []float64
-	for block := range slices.Chunk(spectrum, min(max(len(spectrum)/64, 1), 256)) {
-		means = append(means, stat.Mean(block, nil))
-	}
-	slices.Sort(means)
-	noise := process.QuietLevel(spectrum)
-	return floats.Sum(spectrum) - float64(len(spectrum))*min(max(means[len(means)/2], -noise), noise)
 }
 
 // calibrated returns a copy of the result in another unit.
@@ -219,71 +195,31 @@ func (r *Result) calibrated(caller, arguments, unit string, find func() (convers
 
 // apply replaces the matrices of r, so that X ≈ A·S still holds.
 func (c conversion) apply(r *Result) error {
-	r.amounts = separate.ScaleColumns(r.amounts, c.bySource)
-	if r.margins != nil {
-		r.margins = separate.ScaleColumns(r.margins, c.bySource)
-		r.margins.Apply(func(n, k int, margin float64) float64 {
-			if slices.Contains(c.exact, [2]int{n, k}) {
-				return 0
-			}
-			return math.Hypot(margin, c.doubt[k]*r.amounts.At(n, k))
-		}, r.margins)
-	}
+	amounts := calibrate.Amounts{Values: r.amounts, Margins: r.margins}.Times(c.bySource)
+	r.amounts, r.margins = amounts.Values, amounts.Margins
 	common := 1.0
 	if c.divisor != nil {
-		byMixture, err := c.divideRows(r)
-		if err != nil {
-			return err
+		byMixture := make([]float64, r.mixtures.Len())
+		for n, name := range r.mixtures.Names() {
+			total := amounts.Normalise(n, c.divisor)
+			if total <= 0 {
+				return fmt.Errorf("%q shows no trace of %s; leave that mixture out", name, c.divisorName)
+			}
+			byMixture[n] = 1 / total
 		}
-		// A root mean square of 1 leaves σ as it is.
-		common = floats.Norm(byMixture, 2) / math.Sqrt(float64(len(byMixture)))
+		common = process.Pooled(byMixture) // Taking this out leaves σ as it is.
 		floats.Scale(1/common, byMixture)
 		mixtures := *r.mixtures
-		mixtures.set = mixtures.set.WithValues(scaledRows(mixtures.set.Real, byMixture), scaledRows(mixtures.set.Imag, byMixture))
-		r.mixtures, r.residual = &mixtures, scaledRows(r.residual, byMixture)
+		mixtures.set = process.ScaleSpectra(mixtures.set, byMixture)
+		r.mixtures, r.residual = &mixtures, process.ScaleRows(r.residual, byMixture)
 	}
 	inverse := make([]float64, len(c.bySource))
 	for k, factor := range c.bySource {
-		inverse[k] = 1 / (factor * common)
+		inverse[k] = 1 / (factor.Value * common)
 	}
-	r.sources = r.sources.WithValues(scaledRows(r.sources.Real, inverse), scaledRows(r.sources.Imag, inverse))
+	r.sources = process.ScaleSpectra(r.sources, inverse)
 	if !isFinite(values(r.amounts)...) || !isFinite(values(r.margins)...) || !isFinite(r.sources.Real...) {
 		return errors.New("the values overflow; choose a unit in which they are nearer to 1")
 	}
 	return nil
-}
-
-// divideRows divides in place, and returns the factor of each row. The margins
-// follow to first order, with the errors of the sources taken as independent.
-func (c conversion) divideRows(r *Result) ([]float64, error) {
-	factors := make([]float64, r.mixtures.Len())
-	for n := range factors {
-		row := r.amounts.RawRowView(n)
-		total := floats.Dot(row, c.divisor)
-		if total <= 0 {
-			return nil, fmt.Errorf("%q shows no trace of %s; leave that mixture out", r.mixtures.set.Records[n].Name, c.divisorName)
-		}
-		factors[n] = 1 / total
-		floats.Scale(factors[n], row)
-		if r.margins == nil {
-			continue
-		}
-		before, terms := mat.Row(nil, n, r.margins), make([]float64, len(row))
-		for k, share := range row {
-			floats.ScaleTo(terms, -share, c.divisor)
-			terms[k]++
-			floats.Mul(terms, before)
-			r.margins.Set(n, k, floats.Norm(terms, 2)/total)
-		}
-	}
-	return factors, nil
-}
-
-// scaledRows returns a copy of a matrix's values with each row times its factor, or nil for nil.
-func scaledRows(rows, factors []float64) []float64 {
-	scaled, length := slices.Clone(rows), len(rows)/len(factors)
-	for i, factor := range factors {
-		floats.Scale(factor, scaled[i*length:(i+1)*length])
-	}
-	return scaled
 }

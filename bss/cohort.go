@@ -45,26 +45,6 @@ func checkCohort(set *spectrum.Set, fewest int) error {
 	return checkMagnitude(set)
 }
 
-// scoreChart scatters the spectra in the colours of their classes, and names them if they are few.
-func scoreChart(records []spectrum.Record, x, y []float64, xLabel, yLabel string) figure.Chart {
-	const mostNamed = 40
-	chart := figure.Chart{X: figure.Axis{Label: xLabel}, Y: figure.Axis{Label: yLabel}, Rules: []figure.Rule{{At: 0}, {At: 0, Vertical: true}}}
-	for _, class := range distinctClasses(classesOf(&spectrum.Set{Records: records})) {
-		series := figure.Series{Name: class, Mark: figure.Points}
-		for i, record := range records {
-			if record.Class != class {
-				continue
-			}
-			series.X, series.Y = append(series.X, x[i]), append(series.Y, y[i])
-			if len(records) <= mostNamed {
-				series.Labels = append(series.Labels, record.Name)
-			}
-		}
-		chart.Series = append(chart.Series, series)
-	}
-	return chart
-}
-
 // recordColumns names the spectra, and their classes if they have any.
 func recordColumns(set *spectrum.Set) []Column {
 	columns := []Column{TextColumn("mixture", set.Names()...)}
@@ -87,16 +67,13 @@ func newCovariation(set *spectrum.Set, with []float64) covariation {
 }
 
 func (c covariation) table(title string) *Table {
-	return NewTable(title, append(pointColumns(c.axes, cohort.Indices(len(c.covariance))),
+	return NewTable(title, append(pointColumns(c.axes, spectrum.Indices(len(c.covariance))),
 		FloatColumn("covariance", c.covariance...), FloatColumn("correlation", c.correlation...))...)
 }
 
 // sheet draws the covariance, which looks like a spectrum, coloured by the correlation.
 func (c covariation) sheet(title string) figure.Sheet {
-	if len(c.axes) > 1 {
-		return figure.Maps(c.axes, []figure.Row{{Name: title, Traces: []figure.Trace{{Values: c.covariance}}}})
-	}
-	return figure.Sheet{Panels: []figure.Panel{figure.Correlated{Title: title, Axis: c.axes[0], Covariance: c.covariance, Correlation: c.correlation}}}
+	return figure.Covariation(title, c.axes, c.covariance, c.correlation)
 }
 
 func yesOrNo(is bool) string {

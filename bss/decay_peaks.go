@@ -3,7 +3,6 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -81,16 +80,13 @@ func (p *PeakDecays) Table() *Table {
 
 // pointColumns gives the position of points, with a column for each axis.
 func pointColumns(axes []spectrum.Axis, points []int) []Column {
-	columns, stride := make([]Column, len(axes)), 1
-	for dimension, axis := range slices.Backward(axes) {
-		positions, heading := make([]float64, len(points)), string(axis.Unit)
-		for i, point := range points {
-			positions[i] = axis.Values[point/stride%axis.Len()]
-		}
+	columns := make([]Column, len(axes))
+	for dimension, axis := range axes {
+		heading := string(axis.Unit)
 		if len(axes) > 1 {
 			heading = fmt.Sprintf("F%d (%s)", dimension+1, axis.Unit)
 		}
-		columns[dimension], stride = FloatColumn(heading, positions...), stride*axis.Len()
+		columns[dimension] = FloatColumn(heading, spectrum.Positions(axes, dimension, points)...)
 	}
 	return columns
 }
@@ -104,18 +100,11 @@ func (p *PeakDecays) Plot() *Figure {
 	var curves []decay.Curve
 	var traces []figure.Trace
 	direct := p.set.Direct()
-	width := max(float64(direct.Len())/800, 1)
 	for _, peak := range p.peaks {
 		if peak.RateError > 0.3*peak.Rate {
 			continue
 		}
-		// The root of the height keeps small peaks above the lowest contour.
-		line, centre := make([]float64, direct.Len()), peak.Point%direct.Len()
-		for j := max(centre-int(4*width), 0); j < min(centre+int(4*width)+1, len(line)); j++ {
-			z := float64(j-centre) / width
-			line[j] = math.Sqrt(math.Abs(peak.Height)) * math.Exp(-z*z/2)
-		}
-		curves, traces = append(curves, peak.Curve), append(traces, figure.Trace{Values: line})
+		curves, traces = append(curves, peak.Curve), append(traces, figure.Spot(direct.Len(), peak.Point%direct.Len(), peak.Height))
 	}
 	if len(curves) == 0 {
 		return failedFigure(errors.New("Plot: no peak's coefficient is known to 30 %; see Table, or fit all points at once with Unmix"))

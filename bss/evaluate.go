@@ -3,7 +3,6 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -92,12 +91,12 @@ func (e *Evaluation) scoreConcentrations() {
 		e.note("Amari, Comon and concentration errors need at least two mixtures.")
 		return
 	}
-	estimate := partnerColumns(e.result.amounts, e.partners)
+	estimate := metric.PartnerColumns(e.result.amounts, e.partners)
 	e.errors = mat.NewDense(mixtures, compounds, nil)
 	for k := range compounds {
 		e.errors.SetCol(k, metric.ConcentrationErrors(mat.Col(nil, k, truth), mat.Col(nil, k, estimate)))
 	}
-	if len(e.absoluteErrors(0, compounds)) < mixtures*compounds {
+	if len(metric.ErrorSizes(truth, e.errors, 0, compounds)) < mixtures*compounds {
 		e.note("Where a true concentration is 0, the error is relative to that compound's largest, and stays out of the means.")
 	}
 	switch gain, ok := metric.Gain(metric.UnitColumns(truth), metric.UnitColumns(estimate)); {
@@ -125,32 +124,6 @@ func (e *Evaluation) note(format string, arguments ...any) {
 	e.notes = append(e.notes, fmt.Sprintf(format, arguments...))
 }
 
-// partnerColumns returns the given columns of a, and zeros for metric.Unmatched.
-func partnerColumns(a *mat.Dense, partners []int) *mat.Dense {
-	picked := mat.NewDense(a.RawMatrix().Rows, len(partners), nil)
-	for k, j := range partners {
-		if j != metric.Unmatched {
-			picked.SetCol(k, mat.Col(nil, j, a))
-		}
-	}
-	return picked
-}
-
-// absoluteErrors lists the size of the errors of compounds [first, end), where they are present.
-func (e *Evaluation) absoluteErrors(first, end int) []float64 {
-	var sizes []float64
-	for k := first; k < end; k++ {
-		truth := mat.Col(nil, k, e.truth.amounts)
-		largest := slices.Max(truth)
-		for i, concentration := range truth {
-			if metric.Present(concentration, largest) {
-				sizes = append(sizes, math.Abs(e.errors.At(i, k)))
-			}
-		}
-	}
-	return sizes
-}
-
 // Err returns the first error of the chain that made the evaluation.
 func (e *Evaluation) Err() error {
 	if e == nil || (e.err == nil && e.result == nil) {
@@ -165,4 +138,8 @@ func (e *Evaluation) Notes() []string {
 		return nil
 	}
 	return slices.Clone(e.notes)
+}
+
+func partnerColumns(a *mat.Dense, partners []int) *mat.Dense {
+	return metric.PartnerColumns(a, partners)
 }

@@ -43,7 +43,7 @@ func (e *Evaluation) ConcentrationError() float64 {
 	if !e.hasErrors() {
 		return math.MaxFloat64
 	}
-	return stat.Mean(e.absoluteErrors(0, len(e.partners)), nil)
+	return e.meanError(0, len(e.partners))
 }
 
 // SDR returns the mean signal-to-distortion ratio, in dB: the true spectrum in
@@ -72,20 +72,12 @@ func (e *Evaluation) meanQuality() metric.Quality {
 	if !e.hasSpectra() {
 		return metric.Worst
 	}
-	sdr, sir, sar, correlation := e.qualityColumns()
-	mean := metric.Worst
-	if e.foundAll() {
-		mean.SDR, mean.SIR, mean.SAR = stat.Mean(sdr, nil), stat.Mean(sir, nil), stat.Mean(sar, nil)
-	}
-	mean.Correlation = stat.Mean(correlation, nil)
-	return mean
+	return metric.Mean(e.qualities, e.foundAll())
 }
 
-func (e *Evaluation) qualityColumns() (sdr, sir, sar, correlation []float64) {
-	for _, q := range e.qualities {
-		sdr, sir, sar, correlation = append(sdr, q.SDR), append(sir, q.SIR), append(sar, q.SAR), append(correlation, q.Correlation)
-	}
-	return sdr, sir, sar, correlation
+// meanError is that of compounds [first, end).
+func (e *Evaluation) meanError(first, end int) float64 {
+	return stat.Mean(metric.ErrorSizes(e.truth.amounts, e.errors, first, end), nil)
 }
 
 // Scores returns a row for each true compound: the source matched to it, and
@@ -102,7 +94,7 @@ func (e *Evaluation) Scores() *Table {
 	}
 	columns := []Column{TextColumn("compound", e.truth.compounds...), TextColumn("source", sources...)}
 	if e.hasSpectra() {
-		sdr, sir, sar, correlation := e.qualityColumns()
+		sdr, sir, sar, correlation := metric.Columns(e.qualities)
 		columns = append(columns, FloatColumn("SDR (dB)", sdr...))
 		if e.hasSIR() {
 			columns = append(columns, FloatColumn("SIR (dB)", sir...))
@@ -112,7 +104,7 @@ func (e *Evaluation) Scores() *Table {
 	if e.hasErrors() {
 		means := make([]float64, len(e.partners))
 		for k := range means {
-			means[k] = stat.Mean(e.absoluteErrors(k, k+1), nil)
+			means[k] = e.meanError(k, k+1)
 		}
 		columns = append(columns, FloatColumn("concentration error (%)", means...))
 	}

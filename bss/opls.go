@@ -63,13 +63,9 @@ func (m *OPLSDA) fit(set *spectrum.Set, given []OPLSOption) (err error) {
 }
 
 func takeOPLSSettings(o *options, set *spectrum.Set) cohort.Settings {
-	const mostLeftOut, quick, usualFolds = 300, 3e10, 7
-	byDefault := foldsOption{each: true}
-	if n := float64(set.Len()); n > mostLeftOut || (n > usualFolds && n*n*n*float64(set.Points()) > quick) {
-		byDefault = foldsOption{n: usualFolds}
-	}
+	folds := cohort.UsualFolds(set.Len(), set.Points())
 	s := cohort.Settings{Power: take(o, UnitVariance).power(), Orthogonal: int(take(o, orthogonalOption(1)))}
-	s.Folds = cmp.Or(take(o, byDefault).n, set.Len())
+	s.Folds = cmp.Or(take(o, foldsOption{n: folds, each: folds == 0}).n, set.Len())
 	s.Permutations = int(take(o, permutationsOption(199)))
 	return s
 }
@@ -94,7 +90,7 @@ func (m *OPLSDA) choose(set *spectrum.Set, o *options) error {
 		places = []int{1, 0}
 	}
 	m.classes = classesOption(pick(classes, places))
-	kept := slices.DeleteFunc(cohort.Indices(set.Len()), func(i int) bool { return !slices.Contains(m.classes[:], all[i]) })
+	kept := slices.DeleteFunc(spectrum.Indices(set.Len()), func(i int) bool { return !slices.Contains(m.classes[:], all[i]) })
 	slices.SortStableFunc(kept, func(i, j int) int { return cmp.Compare(set.Records[i].Name, set.Records[j].Name) })
 	m.set = set.Pick(kept)
 	for _, class := range m.classes {
@@ -187,13 +183,7 @@ func (m *OPLSDA) Plot() *Figure {
 	if err := m.Err(); err != nil {
 		return failedFigure(err)
 	}
-	permuted := slices.Sorted(slices.Values(m.model.Permuted))
-	shares := spectrum.Linear(100, 100/float64(len(permuted)), len(permuted))
-	test := figure.Chart{
-		X: figure.Axis{Label: "Q²"}, Y: figure.Axis{Label: "shuffles that reach it (%)", Zero: true},
-		Series: []figure.Series{{Name: "shuffled classes", X: permuted, Y: shares, Colour: figure.LightGrey}},
-		Rules:  []figure.Rule{{Name: "this model", At: m.Q2(), Vertical: true}},
-	}
+	test := figure.PermutationTest(m.Q2(), m.model.Permuted)
 	return newFigure("Plot", figure.Sheet{Columns: 2, Panels: []figure.Panel{m.scoreChart(), test}, Caption: m.verdict()})
 }
 
@@ -208,9 +198,9 @@ func (m *OPLSDA) PlotScores() *Figure {
 
 func (m *OPLSDA) scoreChart() figure.Chart {
 	if len(m.model.Orthogonal) == 0 {
-		return scoreChart(m.set.Records, m.model.Predictive, m.model.HeldOut, "predictive score", "held-out prediction")
+		return figure.ClassScores(m.set.Records, m.model.Predictive, m.model.HeldOut, "predictive score", "held-out prediction")
 	}
-	return scoreChart(m.set.Records, m.model.Predictive, m.model.Orthogonal[0], "predictive score", "orthogonal score")
+	return figure.ClassScores(m.set.Records, m.model.Predictive, m.model.Orthogonal[0], "predictive score", "orthogonal score")
 }
 
 // PlotLoadings draws the [OPLSDA.Loadings] as a spectrum, coloured by the

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -50,19 +48,11 @@ func (s Scaling) applyToPCA(input *pcaInput) error {
 		return err
 	}
 	x := input.set.Matrix()
-	scaler := cohort.NewScaler(x, cohort.Indices(input.set.Len()), s.power())
+	scaler := cohort.NewScaler(x, spectrum.Indices(input.set.Len()), s.power())
 	if floats.Max(scaler.Deviation) == 0 {
 		return errors.New("the spectra are all the same; check that these are the right ones")
 	}
-	// Scaling gives each point its own noise, which cannot exceed all that it varies by.
-	var variance float64
-	for _, deviation := range scaler.Deviation {
-		if deviation > 0 {
-			scaled := min(input.noise, deviation) / math.Pow(deviation, s.power())
-			variance += scaled * scaled / float64(len(scaler.Deviation))
-		}
-	}
-	*input = pcaInput{input.set.WithValues(values(scaler.Apply(x)), nil), math.Sqrt(variance), true}
+	*input = pcaInput{input.set.WithValues(values(scaler.Apply(x)), nil), scaler.Noise(input.noise), true}
 	return nil
 }
 
@@ -133,10 +123,10 @@ func (p *PCA) Table() *Table {
 	if err := p.Err(); err != nil {
 		return FailedTable(err)
 	}
-	n, total := len(p.singular), floats.Dot(p.singular, p.singular)
-	numbers, shares, above := make([]int, n), make([]float64, n), make([]string, n)
-	for i, v := range p.singular {
-		numbers[i], shares[i], above[i] = i+1, 100*v*v/total, yesOrNo(i < p.rank)
+	n, shares := len(p.singular), cohort.VarianceShares(p.singular)
+	numbers, above := make([]int, n), make([]string, n)
+	for i := range n {
+		numbers[i], above[i] = i+1, yesOrNo(i < p.rank)
 	}
 	return NewTable("Principal components", IntColumn("component", numbers...), FloatColumn("singular value", p.singular...),
 		FloatColumn("variance (%)", shares...), FloatColumn("cumulative (%)", floats.CumSum(make([]float64, n), shares)...),
@@ -149,26 +139,7 @@ func (p *PCA) Plot() *Figure {
 	if err := p.Err(); err != nil {
 		return failedFigure(err)
 	}
-	// Values that are mere rounding, even zero, are drawn at its level, not left out.
-	numbers, values := spectrum.Linear(1, float64(len(p.singular)), len(p.singular)), slices.Clone(p.singular)
-	for i, v := range values {
-		values[i] = max(v, 1e-8*p.singular[0])
-	}
-	chart := figure.Chart{
-		X: figure.Axis{Label: "component", Whole: true}, Y: figure.Axis{Label: "singular value", Log: true},
-		Series: []figure.Series{{X: numbers, Y: values, Colour: figure.LightGrey}},
-		Rules:  []figure.Rule{{Name: "limit of the noise", At: p.edge}},
-	}
-	rank := p.Rank()
-	for _, group := range []figure.Series{
-		{Name: fmt.Sprintf("%d above the noise", rank), X: numbers[:rank], Y: values[:rank], Mark: figure.Points, Colour: figure.Blue},
-		{Name: fmt.Sprintf("%d within the noise", len(values)-rank), X: numbers[rank:], Y: values[rank:], Mark: figure.Points, Colour: figure.Grey},
-	} {
-		if len(group.X) > 0 {
-			chart.Series = append(chart.Series, group)
-		}
-	}
-	return newFigure("Plot", figure.Sheet{Panels: []figure.Panel{chart}})
+	return newFigure("Plot", figure.Sheet{Panels: []figure.Panel{figure.Scree(p.singular, p.rank, p.edge)}})
 }
 
 // String says how many components stand above the noise.

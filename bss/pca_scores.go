@@ -2,28 +2,15 @@ package bss
 
 import (
 	"fmt"
-	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/nmrbss/nmrbss/bss/internal/cohort"
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// component returns the scores of component k, from 0, and its loading, which has
-// unit length and its tallest peak upwards.
+// component counts from 0.
 func (p *PCA) component(k int) (scores, loading []float64) {
-	scores, loading = mat.Col(nil, k, p.left), make([]float64, p.set.Points())
-	for i, weight := range scores {
-		floats.AddScaled(loading, weight, p.set.Row(i))
-	}
-	sign := math.Copysign(1, floats.Max(loading)+floats.Min(loading))
-	if length := floats.Norm(loading, 2); length > 0 {
-		floats.Scale(sign/length, loading)
-	}
-	floats.Scale(sign*p.singular[k], scores)
-	return scores, loading
+	return cohort.Component(p.set.Matrix(), p.singular[k], p.left.ColView(k))
 }
 
 func (p *PCA) needComponents(caller string, numbers ...int) error {
@@ -72,9 +59,9 @@ func (p *PCA) PlotScores(across, up int) *Figure {
 		return failedFigure(err)
 	}
 	label := func(n int) string {
-		return fmt.Sprintf("PC%d (%.3g %%)", n, 100*p.singular[n-1]*p.singular[n-1]/floats.Dot(p.singular, p.singular))
+		return fmt.Sprintf("PC%d (%.3g %%)", n, cohort.VarianceShares(p.singular)[n-1])
 	}
 	x, _ := p.component(across - 1)
 	y, _ := p.component(up - 1)
-	return newFigure("PlotScores", figure.Sheet{Panels: []figure.Panel{scoreChart(p.set.Records, x, y, label(across), label(up))}})
+	return newFigure("PlotScores", figure.Sheet{Panels: []figure.Panel{figure.ClassScores(p.set.Records, x, y, label(across), label(up))}})
 }

@@ -3,7 +3,6 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -20,8 +19,7 @@ import (
 // the outcome with [Dataset.PlotSteps], and narrow it with [AlignWithin].
 func Align() Step {
 	return Step{description: call("Align"), apply: func(d *Dataset) error {
-		axis := d.set.Direct()
-		return d.align(max(0.05, math.Abs(axis.Values[axis.Len()-1]-axis.Values[0])/400), nil)
+		return d.align(max(0.05, d.set.Direct().Extent()/400), nil)
 	}}
 }
 
@@ -67,7 +65,6 @@ func (d *Dataset) align(furthest float64, intervals [][2]float64) error {
 
 // spansOf returns the points of each interval, split at the gaps of the axis.
 func spansOf(axis spectrum.Axis, intervals [][2]float64) (spans []spectrum.Span, err error) {
-	runs := axis.Runs()
 	for i, interval := range intervals {
 		points, err := pointsWithin(axis, interval[0], interval[1])
 		if err != nil {
@@ -78,11 +75,7 @@ func spansOf(axis spectrum.Axis, intervals [][2]float64) (spans []spectrum.Span,
 				return nil, fmt.Errorf("%g to %g ppm overlaps %g to %g ppm; join or part them", interval[0], interval[1], other[0], other[1])
 			}
 		}
-		for _, run := range runs {
-			if span := (spectrum.Span{Start: max(points[0], run.Start), End: min(points[len(points)-1]+1, run.End)}); span.Len() > 0 {
-				spans = append(spans, span)
-			}
-		}
+		spans = append(spans, axis.RunsWithin(spectrum.Span{Start: points[0], End: points[len(points)-1] + 1})...)
 	}
 	return spans, nil
 }

@@ -3,7 +3,6 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/nmrbss/nmrbss/bss/internal/process"
 )
@@ -22,7 +21,7 @@ func bucketStep(name string, pick dimensionOf, width float64) Step {
 		if err != nil {
 			return err
 		}
-		if span := math.Abs(axis.Values[axis.Len()-1] - axis.Values[0]); !(width >= 0.999*axis.Spacing() && width <= span) {
+		if span := axis.Extent(); !(width >= 0.999*axis.Spacing() && width <= span) {
 			return fmt.Errorf("give a width in ppm from the spacing of the points, %.3g, to the length of the axis, %.3g", axis.Spacing(), span)
 		}
 		d.filter(process.Buckets(axis, width), dimension)

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/process"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 // ClipNegatives sets negative values to zero. The noise level is measured
@@ -15,11 +17,8 @@ import (
 func ClipNegatives() Step {
 	return Step{description: call("ClipNegatives"), apply: func(d *Dataset) error {
 		d.noise = d.Noise()
-		clipped := make([]float64, len(d.set.Real))
-		for i, v := range d.set.Real {
-			clipped[i] = max(v, 0)
-		}
-		d.set = d.set.WithValues(clipped, nil)
+		d.set = d.set.WithValues(slices.Clone(d.set.Real), nil)
+		separate.ClipNegatives(d.set.Matrix())
 		return nil
 	}}
 }
@@ -52,19 +51,7 @@ func (d *Dataset) divideBy(measureName string, measure func(row []float64) float
 
 // scaleRows multiplies each spectrum by its factor, and σ by their root mean square.
 func (d *Dataset) scaleRows(factors []float64) {
-	points := d.set.Points()
-	scaled := func(values []float64) []float64 {
-		if values == nil {
-			return nil
-		}
-		out := make([]float64, len(values))
-		for i, factor := range factors {
-			floats.ScaleTo(out[i*points:(i+1)*points], factor, values[i*points:(i+1)*points])
-		}
-		return out
-	}
-	d.set = d.set.WithValues(scaled(d.set.Real), scaled(d.set.Imag))
-	d.noise *= floats.Norm(factors, 2) / math.Sqrt(float64(len(factors)))
+	d.set, d.noise = process.ScaleSpectra(d.set, factors), d.noise*process.Pooled(factors)
 }
 
 // NoiseRegion measures the noise level σ between two positions, in ppm on the

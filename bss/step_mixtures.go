@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Select keeps the spectra with these names, in this order.
@@ -28,22 +30,13 @@ func Omit(names ...string) Step {
 		if err != nil {
 			return err
 		}
-		kept := slices.DeleteFunc(upTo(d.Len()), func(i int) bool { return slices.Contains(omitted, i) })
+		kept := slices.DeleteFunc(spectrum.Indices(d.Len()), func(i int) bool { return slices.Contains(omitted, i) })
 		if len(kept) == 0 {
 			return errors.New("no spectrum would remain; omit fewer")
 		}
 		d.set = d.set.Pick(kept)
 		return nil
 	}}
-}
-
-// upTo returns 0, 1, …, n−1.
-func upTo(n int) []int {
-	indices := make([]int, n)
-	for i := range indices {
-		indices[i] = i
-	}
-	return indices
 }
 
 func callWithNames(step string, names []string) string { return step + "(" + quotedList(names) + ")" }

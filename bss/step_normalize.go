@@ -48,14 +48,7 @@ func NormalizeToStandard(from, to float64) Step {
 				d.warnings = append(d.warnings, fmt.Sprintf("The standard's peak in %q is below %dσ, so its scale is doubtful. Check the range, or omit that spectrum.", name, faintestPeak))
 			}
 		}
-		return d.divideBy("standard's area", func(row []float64) (area float64) {
-			for line := range slices.Chunk(row, d.set.Direct().Len()) {
-				for _, j := range points {
-					area += line[j]
-				}
-			}
-			return area
-		})
+		return d.divideBy("standard's area", process.AreaAt(d.set.Direct(), points))
 	}}
 }
 

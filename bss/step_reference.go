@@ -3,8 +3,6 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,27 +41,17 @@ func referenceStep(name string, pick dimensionOf, from, to, shift float64) Step 
 		if err != nil {
 			return err
 		}
-		middle := slices.Sorted(slices.Values(found))[len(found)/2]
-		d.moveOnTo(middle, found, dimension)
-		d.set.Axes = slices.Clone(d.set.Axes)
-		d.set.Axes[dimension].Values = offsetBy(shift-middle, axis.Values)
+		d.set, d.noise = process.Reference(d.set, dimension, found, shift, d.noise)
 		d.record("found from %.5f to %.5f ppm", floats.Min(found), floats.Max(found))
 		return nil
 	}}
 }
 
-func offsetBy(offset float64, values []float64) []float64 {
-	moved := slices.Clone(values)
-	floats.AddConst(offset, moved)
-	return moved
-}
-
 // findReference returns the position of the tallest peak of each spectrum in a window.
 func (d *Dataset) findReference(window *spectrum.Set, dimension int) ([]float64, error) {
-	searched, sigma := upTo(window.Len()), d.Noise()
+	searched, sigma := spectrum.Indices(window.Len()), d.Noise()
 	if variable := window.Series.Variable; variable != "" && variable != spectrum.Time {
-		tallest := max(floats.Max(window.Real), -floats.Min(window.Real))
-		searched = []int{slices.IndexFunc(window.Real, func(v float64) bool { return math.Abs(v) == tallest }) / window.Points()}
+		searched = []int{process.WithTallestPeak(window)}
 	}
 	var found []float64
 	for _, i := range searched {
@@ -77,25 +65,4 @@ func (d *Dataset) findReference(window *spectrum.Set, dimension int) ([]float64,
 		found = append(found, position)
 	}
 	return found, nil
-}
-
-// moveOnTo interpolates each spectrum so that what was found in it lies at one position.
-func (d *Dataset) moveOnTo(position float64, found []float64, dimension int) {
-	set := d.set
-	d.set = set.WithValues(slices.Clone(set.Real), slices.Clone(set.Imag))
-	axis, gains := set.Axes[dimension], slices.Repeat([]float64{1}, len(found))
-	correlations := process.NoiseCorrelations(set, dimension, d.noise)
-	for i, own := range found {
-		if own == position {
-			continue
-		}
-		f := process.Interpolation(axis, offsetBy(own-position, axis.Values))
-		moved := f.Apply(set.Pick([]int{i}), dimension)
-		gains[i] = f.NoiseGain(correlations)
-		copy(d.set.Row(i), moved.Real)
-		if set.Imag != nil {
-			copy(d.set.Imag[i*set.Points():], moved.Imag)
-		}
-	}
-	d.noise *= floats.Norm(gains, 2) / math.Sqrt(float64(len(gains)))
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -105,7 +104,6 @@ func (e *axesDiffer) rescue(step Step) *Dataset {
 
 func (d *Dataset) stackResampled(readings []reading, step Step) (err error) {
 	const noticeable = 0.9 // of the range
-	length := func(axis spectrum.Axis) float64 { return math.Abs(axis.Values[axis.Len()-1] - axis.Values[0]) }
 	readings = slices.Clone(readings)
 	var levels []float64
 	var cut string
@@ -114,7 +112,7 @@ func (d *Dataset) stackResampled(readings []reading, step Step) (err error) {
 		if err := step.apply(one); err != nil {
 			return fmt.Errorf("%s: %w", r.path, err)
 		}
-		if length(one.set.Direct()) < noticeable*length(r.set.Direct()) {
+		if one.set.Direct().Extent() < noticeable*r.set.Direct().Extent() {
 			cut = cmp.Or(cut, fmt.Sprintf("%s had %s", r.path, r.set.Direct()))
 		}
 		readings[i].set, levels = one.set, append(levels, slices.Repeat([]float64{one.Noise()}, one.Len())...)
@@ -122,7 +120,7 @@ func (d *Dataset) stackResampled(readings []reading, step Step) (err error) {
 	if d.set, err = stack(readings); err != nil {
 		return errors.New("the spectra have their gaps in different places; give no axis, so that only the points they share are kept")
 	}
-	d.noise = floats.Norm(levels, 2) / math.Sqrt(float64(len(levels)))
+	d.noise = process.Pooled(levels)
 	if step.description == Resample().description {
 		d.record("%s", d.set.DescribeAxes())
 		if cut != "" {
@@ -136,7 +134,7 @@ func (d *Dataset) stackResampled(readings []reading, step Step) (err error) {
 // in the direction of the first.
 func sharedAxes(readings []reading) ([]spectrum.Axis, error) {
 	first := readings[0]
-	shared := slices.Clone(first.set.Axes)
+	shared, all := slices.Clone(first.set.Axes), make([][]spectrum.Axis, len(first.set.Axes))
 	for _, r := range readings {
 		if len(r.set.Axes) != len(shared) {
 			return nil, fmt.Errorf("%s is %dD, but %s is %dD; open spectra of one kind", r.path, len(r.set.Axes), first.path, len(shared))
@@ -145,15 +143,11 @@ func sharedAxes(readings []reading) ([]spectrum.Axis, error) {
 			if err := canResample(axis, shared[k]); err != nil {
 				return nil, fmt.Errorf("%s: %w", r.path, err)
 			}
-			if shared[k].Nucleus = cmp.Or(shared[k].Nucleus, axis.Nucleus); axis.Spacing() < 0.999*shared[k].Spacing() {
-				shared[k].Values = slices.Clone(axis.Values)
-			}
+			shared[k].Nucleus, all[k] = cmp.Or(shared[k].Nucleus, axis.Nucleus), append(all[k], axis)
 		}
 	}
 	for k := range shared {
-		if rises := func(v []float64) bool { return v[1] > v[0] }; rises(shared[k].Values) != rises(first.set.Axes[k].Values) {
-			slices.Reverse(shared[k].Values)
-		}
+		shared[k].Values = process.Finest(all[k])
 		for _, r := range readings {
 			if shared[k].Values = process.Covered(r.set.Axes[k], shared[k].Values); shared[k].Len() < 2 {
 				return nil, fmt.Errorf("%s, with %s, shares no range with the others; leave it out", r.path, r.set.Axes[k])

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -128,7 +129,7 @@ func (ref *reference) dropAbsent() error {
 		ref.spectra = ref.spectra.Pick(kept)
 	}
 	if ref.amounts != nil {
-		ref.amounts = partnerColumns(ref.amounts, kept)
+		ref.amounts = separate.PickColumns(ref.amounts, kept)
 	}
 	ref.compounds = names
 	return nil

@@ -1,12 +1,9 @@
 package bss
 
 import (
-	"cmp"
 	"fmt"
-	"math"
-	"slices"
 
-	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/process"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -28,10 +25,11 @@ func onResultAxes(set *spectrum.Set, axes []spectrum.Axis) (_ *spectrum.Set, int
 		case have.Unit != want.Unit:
 			return nil, false, fmt.Errorf("their axis is in %s, but the result's is in %s; give both in one unit", have.Unit, want.Unit)
 		default:
-			if points := samePoints(have, want); points != nil {
+			var uncovered float64
+			if points := process.SamePoints(have, want); points != nil {
 				set = set.Take(dimension, points)
-			} else if set, err = interpolateTruth(set, dimension, want); err != nil {
-				return nil, false, err
+			} else if set, uncovered = process.ReadLinearly(set, dimension, want.Values); set == nil {
+				return nil, false, fmt.Errorf("they have %s and none near %.6g, where the result has one; crop the mixtures to the range of the true spectra", have, uncovered)
 			} else {
 				interpolated = true
 			}
@@ -41,45 +39,4 @@ func onResultAxes(set *spectrum.Set, axes []spectrum.Axis) (_ *spectrum.Set, int
 	return set, interpolated, nil
 }
 
-// samePoints finds the wanted points in order along an axis, forwards or
-// backwards, or returns nil. Going in order pairs positions that rounding made equal.
-func samePoints(have, want spectrum.Axis) []int {
-	tolerance := have.Spacing() / 10
-	order := have.Where(func(float64) bool { return true })
-	for range 2 {
-		points := make([]int, 0, want.Len())
-		for _, i := range order {
-			if math.Abs(have.Values[i]-want.Values[len(points)]) <= tolerance {
-				if points = append(points, i); len(points) == want.Len() {
-					return points
-				}
-			}
-		}
-		slices.Reverse(order)
-	}
-	return nil
-}
-
-// interpolateTruth reads a set at other positions along one axis, linearly and never across a gap.
-func interpolateTruth(set *spectrum.Set, dimension int, want spectrum.Axis) (*spectrum.Set, error) {
-	have := set.Axes[dimension]
-	rising, spacing := separate.RisingOrder(have.Values), have.Spacing()
-	below, above, weights := make([]int, want.Len()), make([]int, want.Len()), make([]float64, want.Len())
-	for j, position := range want.Values {
-		next, _ := slices.BinarySearchFunc(rising, position, func(i int, v float64) int { return cmp.Compare(have.Values[i], v) })
-		below[j], above[j] = rising[max(next-1, 0)], rising[min(next, len(rising)-1)]
-		low, high := have.Values[below[j]], have.Values[above[j]]
-		if min(math.Abs(position-low), math.Abs(high-position)) > 1.25*spacing {
-			return nil, fmt.Errorf("they have %s and none near %.6g, where the result has one; crop the mixtures to the range of the true spectra", have, position)
-		}
-		if high > low {
-			weights[j] = (position - low) / (high - low)
-		}
-	}
-	blend, upper := set.Take(dimension, below), set.Take(dimension, above)
-	inner := spectrum.Strides(set.Shape())[dimension]
-	for i, v := range upper.Real {
-		blend.Real[i] += weights[i/inner%len(weights)] * (v - blend.Real[i])
-	}
-	return blend, nil
-}
+func samePoints(have, want spectrum.Axis) []int { return process.SamePoints(have, want) }

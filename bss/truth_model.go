@@ -3,12 +3,13 @@ package bss
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/metric"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // CheckModel scores how well the true A·S explains each mixture, with no
@@ -42,29 +43,18 @@ func (d *Dataset) checkModel(truth Truth) (table *Table, err error) {
 	var model mat.Dense
 	model.Mul(ref.amounts, ref.spectra.Matrix())
 	names, noise := d.Names(), d.Noise()
-	itself := make([]int, len(names))
 	for i, name := range names {
-		if itself[i] = i; floats.Norm(model.RawRowView(i), 1) == 0 {
+		if floats.Norm(model.RawRowView(i), 1) == 0 {
 			return nil, fmt.Errorf("the truth puts no signal in %q, so there is nothing to compare; leave that mixture out", name)
 		}
 	}
 	scores := mat.NewDense(len(names), 4, nil)
-	for i, quality := range metric.Spectra(&model, d.set.Matrix(), itself) {
-		scores.SetRow(i, []float64{quality.SDR, quality.SIR, quality.SAR, signalToNoise(d.set.Row(i), noise)})
+	for i, quality := range metric.Spectra(&model, d.set.Matrix(), spectrum.Indices(len(names))) {
+		scores.SetRow(i, []float64{quality.SDR, quality.SIR, quality.SAR, metric.SignalToNoise(d.set.Row(i), noise)})
 	}
 	headings := []string{"SDR (dB)", "SIR (dB)", "SAR (dB)", "noise limit (dB)"}
 	if len(names) == 1 || len(ref.compounds) == 1 { // Nothing can interfere.
-		headings, scores = []string{headings[0], headings[3]}, partnerColumns(scores, []int{0, 3})
+		headings, scores = []string{headings[0], headings[3]}, separate.PickColumns(scores, []int{0, 3})
 	}
 	return matrixTable("Mixtures against the true A·S", TextColumn("mixture", names...), headings, scores), nil
-}
-
-// signalToNoise returns the energy of a spectrum's signal over that of its noise, in dB.
-func signalToNoise(spectrum []float64, noise float64) float64 {
-	length := floats.Norm(spectrum, 2)
-	if length == 0 {
-		return -metric.MaxDecibels
-	}
-	ratio := max(length/noise*(length/noise)/float64(len(spectrum))-1, 0)
-	return min(max(10*math.Log10(ratio), -metric.MaxDecibels), metric.MaxDecibels)
 }

@@ -7,12 +7,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Scaler centres each column, and divides it by a power of its standard deviation.
 type Scaler struct {
 	Mean, Deviation []float64
 	factor          []float64
+	power           float64
 }
 
 // NewScaler measures the given rows of x, of which there are at least two. A power
@@ -20,7 +23,7 @@ type Scaler struct {
 // is constant, but for rounding, has a Deviation of 0 and is scaled to zero.
 func NewScaler(x *mat.Dense, rows []int, power float64) Scaler {
 	_, columns := x.Dims()
-	s := Scaler{make([]float64, columns), make([]float64, columns), make([]float64, columns)}
+	s := Scaler{make([]float64, columns), make([]float64, columns), make([]float64, columns), power}
 	for _, i := range rows {
 		floats.AddScaled(s.Mean, 1/float64(len(rows)), x.RawRowView(i))
 	}
@@ -49,20 +52,24 @@ func (s Scaler) Apply(x *mat.Dense) *mat.Dense {
 	return scaled
 }
 
-// Indices returns 0, 1, … n−1.
-func Indices(n int) []int {
-	indices := make([]int, n)
-	for i := range indices {
-		indices[i] = i
+// Noise returns the root mean square σ of the scaled columns. Each has its own,
+// which cannot exceed all that it varies by.
+func (s Scaler) Noise(sigma float64) float64 {
+	var variance float64
+	for _, deviation := range s.Deviation {
+		if deviation > 0 {
+			scaled := min(sigma, deviation) / math.Pow(deviation, s.power)
+			variance += scaled * scaled / float64(len(s.Deviation))
+		}
 	}
-	return indices
+	return math.Sqrt(variance)
 }
 
 // Covary returns the covariance and the correlation of each column of x with v.
 // A column that is constant has a correlation of 0.
 func Covary(x *mat.Dense, v []float64) (covariance, correlation []float64) {
-	columns, rows := NewScaler(x, Indices(len(v)), 0), float64(len(v))
-	driver := NewScaler(mat.NewDense(len(v), 1, v), Indices(len(v)), 0)
+	columns, rows := NewScaler(x, spectrum.Indices(len(v)), 0), float64(len(v))
+	driver := NewScaler(mat.NewDense(len(v), 1, v), spectrum.Indices(len(v)), 0)
 	covariance, correlation = make([]float64, len(columns.Mean)), make([]float64, len(columns.Mean))
 	for i, value := range v {
 		weight := (value - driver.Mean[0]) / (rows - 1)

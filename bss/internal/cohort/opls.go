@@ -11,6 +11,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Settings describe an OPLS model and its validation.
@@ -19,6 +20,15 @@ type Settings struct {
 	Orthogonal   int
 	Folds        int // from 2 to the number of rows
 	Permutations int
+}
+
+// UsualFolds returns 7 for a cohort so large that leaving each spectrum out in turn would be slow, and otherwise 0.
+func UsualFolds(spectra, points int) int {
+	const mostLeftOut, quick, folds = 300, 3e10, 7
+	if n := float64(spectra); n > mostLeftOut || (n > folds && n*n*n*float64(points) > quick) {
+		return folds
+	}
+	return 0
 }
 
 // Model is an OPLS regression (Trygg and Wold 2002) with one predictive component.
@@ -39,7 +49,7 @@ func (m Model) P() float64 {
 // reaches its model, not even through the centring or the scaling. The order of
 // the rows, and no class, decides the folds: every Folds-th row is held out together.
 func OPLS(x *mat.Dense, y []float64, s Settings) (Model, error) {
-	whole := newFold(x, Indices(len(y)), nil, s.Power)
+	whole := newFold(x, spectrum.Indices(len(y)), nil, s.Power)
 	fitted := whole.regress(mat.NewDense(1, len(y), y), s.Orthogonal+1)[0]
 	if len(fitted.scores) <= s.Orthogonal {
 		return Model{}, errors.New("the spectra do not vary in enough ways for that many components; ask for fewer orthogonal ones, or add spectra")
@@ -181,5 +191,5 @@ func rotate(y []float64, scores [][]float64) (predictive []float64, orthogonal [
 
 func standardised(v []float64) []float64 {
 	column := mat.NewDense(len(v), 1, v)
-	return NewScaler(column, Indices(len(v)), 1).Apply(column).RawMatrix().Data
+	return NewScaler(column, spectrum.Indices(len(v)), 1).Apply(column).RawMatrix().Data
 }

@@ -42,6 +42,17 @@ func Match(similarity mat.Matrix) []int {
 	return partners
 }
 
+// PartnerColumns returns the given columns of a, and zeros for Unmatched.
+func PartnerColumns(a *mat.Dense, partners []int) *mat.Dense {
+	picked := mat.NewDense(a.RawMatrix().Rows, len(partners), nil)
+	for k, j := range partners {
+		if j != Unmatched {
+			picked.SetCol(k, mat.Col(nil, j, a))
+		}
+	}
+	return picked
+}
+
 // hungarian returns the row given to each column in the cheapest assignment of
 // an n × n problem. It adds one row at a time along a shortest augmenting path.
 func hungarian(n int, cost func(row, column int) float64) []int {

@@ -99,3 +99,16 @@ func ScaleToSum(values []float64, sum float64) []float64 {
 
 // Present reports whether a concentration differs from zero, beside the compound's largest.
 func Present(concentration, largest float64) bool { return concentration > negligible*largest }
+
+// ErrorSizes lists the size of the errors of compounds [first, end), where they are [Present].
+func ErrorSizes(truth, errors *mat.Dense, first, end int) (sizes []float64) {
+	for k := first; k < end; k++ {
+		largest := mat.Max(truth.ColView(k))
+		for i, concentration := range mat.Col(nil, k, truth) {
+			if Present(concentration, largest) {
+				sizes = append(sizes, math.Abs(errors.At(i, k)))
+			}
+		}
+	}
+	return sizes
+}

@@ -79,3 +79,32 @@ func decibels(signal, fault float64) float64 {
 	}
 	return min(10*math.Log10(signal/fault), MaxDecibels)
 }
+
+// Mean averages qualities. The ratios have no mean if a compound was not found.
+func Mean(qualities []Quality, foundAll bool) Quality {
+	sdr, sir, sar, correlation := Columns(qualities)
+	mean := Worst
+	if foundAll {
+		mean.SDR, mean.SIR, mean.SAR = stat.Mean(sdr, nil), stat.Mean(sir, nil), stat.Mean(sar, nil)
+	}
+	mean.Correlation = stat.Mean(correlation, nil)
+	return mean
+}
+
+// Columns lists each field of the qualities.
+func Columns(qualities []Quality) (sdr, sir, sar, correlation []float64) {
+	for _, q := range qualities {
+		sdr, sir, sar, correlation = append(sdr, q.SDR), append(sir, q.SIR), append(sar, q.SAR), append(correlation, q.Correlation)
+	}
+	return sdr, sir, sar, correlation
+}
+
+// SignalToNoise returns the energy of a spectrum's signal over that of its noise, in dB.
+func SignalToNoise(spectrum []float64, noise float64) float64 {
+	length := floats.Norm(spectrum, 2)
+	if length == 0 {
+		return -MaxDecibels
+	}
+	ratio := max(length/noise*(length/noise)/float64(len(spectrum))-1, 0)
+	return min(max(10*math.Log10(ratio), -MaxDecibels), MaxDecibels)
+}

@@ -38,3 +38,15 @@ func Median(values []float64) float64 {
 	slices.Sort(values)
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
+
+// AreaAt returns a function that sums a spectrum over some points of its direct axis.
+func AreaAt(direct spectrum.Axis, points []int) func(row []float64) float64 {
+	return func(row []float64) (area float64) {
+		for line := range slices.Chunk(row, direct.Len()) {
+			for _, j := range points {
+				area += line[j]
+			}
+		}
+		return area
+	}
+}

@@ -2,6 +2,7 @@ package process
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,6 +20,26 @@ func Weigh(set *spectrum.Set, weights func(i int) []float64) *spectrum.Set {
 		}
 	}
 	return next
+}
+
+// ScaleSpectra multiplies each spectrum by its factor.
+func ScaleSpectra(set *spectrum.Set, factors []float64) *spectrum.Set {
+	return set.WithValues(ScaleRows(set.Real, factors), ScaleRows(set.Imag, factors))
+}
+
+// ScaleRows returns a copy of a matrix's values with each row times its factor, or nil for nil.
+func ScaleRows(rows, factors []float64) []float64 {
+	scaled, length := slices.Clone(rows), len(rows)/len(factors)
+	for i, factor := range factors {
+		floats.Scale(factor, scaled[i*length:(i+1)*length])
+	}
+	return scaled
+}
+
+// Pooled returns the one noise level, or factor on it, that stands for those of
+// several spectra: their root mean square.
+func Pooled(levels []float64) float64 {
+	return floats.Norm(levels, 2) / math.Sqrt(float64(len(levels)))
 }
 
 // blank returns a set like the given one, with that many zeros in each spectrum.
