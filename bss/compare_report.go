@@ -11,7 +11,6 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 	"github.com/nmrbss/nmrbss/bss/internal/metric"
-	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 // A criterion is one numeric column of a comparison.
@@ -199,44 +198,19 @@ func (c *Comparison) Plot() *Figure {
 	if counts := withoutNaN(sources.values); slices.Min(counts) < slices.Max(counts) {
 		shown = slices.Insert(shown, min(len(shown), 3), sources)
 	}
-	sheet := figure.Sheet{Columns: 2}
-	for _, column := range shown[:min(len(shown), 4)] {
-		chart := figure.Chart{Y: figure.Axis{Label: column.heading, Whole: column.heading == sources.heading}}
-		chart.Y.Log = spansDecades(column.values) && !strings.HasSuffix(column.heading, "(dB)")
-		if c.grid.option == nil {
-			c.drawByMethod(&chart, column)
-		} else {
-			c.drawAlongGrid(&chart, column)
-		}
-		sheet.Panels = append(sheet.Panels, chart)
+	drawn := figure.Comparison{Methods: c.methods()}
+	if c.grid.option != nil {
+		drawn.GridLabel, drawn.Grid = c.grid.heading, c.grid.values
 	}
-	return newFigure("Plot", sheet)
-}
-
-func (c *Comparison) drawByMethod(chart *figure.Chart, column criterion) {
-	chart.X.Names = c.methods()
 	for i, run := range c.runs {
-		if !run.hasResult() {
-			chart.X.Names[i] += " (failed)"
+		if drawn.Grid == nil && !run.hasResult() {
+			drawn.Methods[i] += " (failed)"
 		}
-		chart.Series = append(chart.Series, figure.Series{X: []float64{float64(i)}, Y: column.values[i : i+1], Mark: figure.Points})
 	}
-}
-
-func (c *Comparison) drawAlongGrid(chart *figure.Chart, column criterion) {
-	chart.X = figure.Axis{Label: c.grid.heading, Log: spansDecades(c.grid.values)}
-	order := separate.RisingOrder(c.grid.values)
-	for m, name := range c.methods() {
-		series := figure.Series{Name: name, Mark: figure.LineAndPoints}
-		for _, i := range order {
-			series.X, series.Y = append(series.X, c.grid.values[i]), append(series.Y, column.values[m*len(order)+i])
-		}
-		chart.Series = append(chart.Series, series)
+	for _, column := range shown[:min(len(shown), 4)] {
+		drawn.Criteria = append(drawn.Criteria, figure.Criterion{
+			Label: column.heading, Values: column.values, Whole: column.heading == sources.heading, Decibels: strings.HasSuffix(column.heading, "(dB)"),
+		})
 	}
-}
-
-// spansDecades reports whether the known values call for a logarithmic axis.
-func spansDecades(all []float64) bool {
-	known := withoutNaN(all)
-	return slices.Min(known) > 0 && slices.Max(known) > 30*slices.Min(known)
+	return newFigure("Plot", drawn.Sheet())
 }

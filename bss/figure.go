@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -18,6 +20,8 @@ type Figure struct {
 	sheet   figure.Sheet
 	view    figure.View
 	drawing figure.Drawing
+	lent    *atomic.Bool // whether Plots has given the drawing out, to be restyled
+	noise   float64      // of the spectra, if it was declared
 	err     error
 }
 
@@ -31,6 +35,7 @@ func failedFigure(err error) *Figure { return &Figure{err: err} }
 func (f Figure) rebuilt(caller string) *Figure {
 	build := func() (err error) {
 		defer guard(&err)
+		f.lent = new(atomic.Bool)
 		f.drawing, err = f.sheet.Build(f.view)
 		return err
 	}
@@ -50,38 +55,13 @@ func (f *Figure) Err() error {
 
 // Plots returns the figure's own plots, row by row. A change to them shows when
 // it is next drawn: the one way in which a value of this package can change.
-// Zoom first and restyle after, as zooming makes new plots.
+// Restyle last, as Zoom, Gain and their like make new plots.
 func (f *Figure) Plots() []*plot.Plot {
 	if f.Err() != nil {
 		return nil
 	}
+	f.lent.Store(true)
 	return slices.Clone(f.drawing.Plots)
-}
-
-// Zoom returns the figure between two positions, in ppm and in either order, on
-// the directly detected axis. It draws from the data at full resolution, and
-// scales the intensity to what is in view. An axis that is not in ppm is zoomed
-// in its own unit.
-func (f *Figure) Zoom(from, to float64) *Figure {
-	return f.zoomed("Zoom", from, to, func(view *figure.View) { view.Direct = figure.Between(from, to) })
-}
-
-// ZoomF1 is [Figure.Zoom] on the first indirect axis of 2D and higher spectra.
-// Chain the two to zoom into a rectangle.
-func (f *Figure) ZoomF1(from, to float64) *Figure {
-	return f.zoomed("ZoomF1", from, to, func(view *figure.View) { view.Indirect = figure.Between(from, to) })
-}
-
-func (f *Figure) zoomed(name string, from, to float64, change func(*figure.View)) *Figure {
-	if err := f.Err(); err != nil {
-		return failedFigure(err)
-	}
-	if !isFinite(from, to) || from == to {
-		return failedFigure(fmt.Errorf("%s: that is not a range; give two different, finite positions", call(name, from, to)))
-	}
-	next := *f
-	change(&next.view)
-	return next.rebuilt(call(name, from, to))
 }
 
 // Size returns the width and height, in centimetres.
@@ -120,8 +100,8 @@ func (f *Figure) PNG() (image []byte, err error) {
 	return buffer.Bytes(), nil
 }
 
-// Save writes the figure in the format of the path's extension: .png, at 300
-// dots per inch, .svg or .pdf. A failure leaves an earlier file as it was.
+// Save writes the figure in the format of the path's extension: .png, at 300 dots
+// per inch, .svg, .pdf, or .html, in which spectra can be zoomed. A failure leaves an earlier file as it was.
 func (f *Figure) Save(path string) error {
 	if err := f.Err(); err != nil {
 		return err
@@ -134,8 +114,10 @@ func (f *Figure) Save(path string) error {
 		write = f.drawing.WriteSVG
 	case ".pdf":
 		write = f.drawing.WritePDF
+	case ".html":
+		write = func(w io.Writer) error { return f.writePage(w, filepath.Base(path)) }
 	default:
-		return fmt.Errorf("cannot write %s: a figure has no such format; end the name in .png, .svg or .pdf", path)
+		return fmt.Errorf("cannot write %s: a figure has no such format; end the name in .png, .svg, .pdf or .html", path)
 	}
 	return saveWith(path, write)
 }

@@ -38,3 +38,12 @@ func TestADOSYMapOfOnePointIsRefused(t *testing.T) {
 	series = series.WithDelays(1, 2, 3, 4).Preprocess(NoiseLevel(0.1))
 	formattest.WantError(t, series.Unmix(Decay, Sources(1)).PlotDOSY().Err(), "more than one position")
 }
+
+func TestSmallWeightingsAreDrawnWithoutAUnit(t *testing.T) {
+	series := FromMatrix(mat.NewDense(3, 3, []float64{8, 80, 16, 4, 40, 8, 2, 20, 4}))
+	for largest, want := range map[float64]string{0.4: "b", 4e9: "b (s/m²)"} {
+		if got := series.WithDiffusion(0, largest/2, largest).Unmix(PALS, Sources(1)).PlotConcentrations().Plots()[0].X.Label.Text; got != want {
+			t.Errorf("b up to %g is labelled %q", largest, got)
+		}
+	}
+}

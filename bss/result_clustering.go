@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -150,29 +149,12 @@ func (r *Result) PlotClustering() *Figure {
 	if err != nil {
 		return failedFigure(err)
 	}
-	function := figure.Chart{
-		Title: fmt.Sprintf("dispersion %g", c.Dispersion),
-		X:     figure.Axis{Label: "mixing angle (degrees)"}, Y: figure.Axis{Label: "clustering function (points)", Zero: true},
-		Series: []figure.Series{{X: c.Degrees, Y: c.Density, Colour: figure.Grey}},
+	shown := figure.Clustering{Dispersion: c.Dispersion, Degrees: c.Degrees, Density: c.Density, AlongPath: r.mixtures.Len() > 2}
+	for k, name := range r.sources.Names() {
+		shown.Sources = append(shown.Sources, figure.Cluster{Name: name, Degrees: c.Sources[k].Degrees, Density: c.Sources[k].Density})
 	}
-	if r.mixtures.Len() > 2 {
-		function.X.Label = "angle along a path through the sources (degrees)"
+	for _, trial := range c.Trials {
+		shown.Trials = append(shown.Trials, figure.Trial(trial))
 	}
-	for k, s := range c.Sources {
-		function.Series = append(function.Series, figure.Series{
-			Name: r.sources.Records[k].Name, X: []float64{s.Degrees}, Y: []float64{s.Density}, Mark: figure.Points, Colour: figure.Colour(k, len(c.Sources)),
-		})
-	}
-	if len(c.Trials) == 1 {
-		return newFigure("PlotClustering", figure.Sheet{Panels: []figure.Panel{function}})
-	}
-	fits := figure.Series{Mark: figure.LineAndPoints, Colour: figure.Grey}
-	for _, t := range c.Trials {
-		fits.X, fits.Y, fits.Labels = append(fits.X, t.Dispersion), append(fits.Y, t.RMSE), append(fits.Labels, strconv.Itoa(t.Peaks))
-	}
-	return newFigure("PlotClustering", figure.Sheet{Columns: 2, Panels: []figure.Panel{function, figure.Chart{
-		Title: "fit, and number of clear peaks",
-		X:     figure.Axis{Label: "dispersion"}, Y: figure.Axis{Label: "RMSE (σ)", Zero: true},
-		Series: []figure.Series{fits}, Rules: []figure.Rule{{At: c.Dispersion, Vertical: true}},
-	}}})
+	return newFigure("PlotClustering", shown.Sheet())
 }

@@ -29,53 +29,56 @@ type Contours struct {
 }
 
 func (m Contours) build(view View) (built, error) {
+	m, visible, err := m.inView(view)
+	if err != nil {
+		return built{}, err
+	}
+	b := built{plot: newPlot(m.Title), dimensions: 2, scales: true, labels: len(m.Axes) == 2}
+	m.axis(m.Across).apply(&b.plot.X, visible[m.Across], 6)
+	m.axis(m.Down).apply(&b.plot.Y, visible[m.Down], 6)
+	b.addContours(m.Traces, newPooling(m.Axes, visible, m.Across, m.Down, mostBins), view.gain())
+	b.plot.Add(plotterFunc(drawFrame))
+	if view.Peaks != nil && b.labels {
+		b.plot.Add(m.peakLabels(view.Peaks, visible))
+	}
+	return b, nil
+}
+
+// inView settles which axes are drawn, and returns the part of each that shows.
+func (m Contours) inView(view View) (settled Contours, visible []Range, err error) {
 	last := len(m.Axes) - 1
 	if m.Across == m.Down {
 		m.Across, m.Down = last, 0
 	}
-	visible := make([]Range, len(m.Axes))
+	visible = make([]Range, len(m.Axes))
 	for d, axis := range m.Axes {
-		var err error
 		if visible[d], err = visibleRange(axis, map[int]*Range{0: view.Indirect, last: view.Direct}[d]); err != nil {
-			return built{}, err
+			break
 		}
 	}
-	b := built{plot: newPlot(m.Title), dimensions: 2}
-	m.axis(m.Across).apply(&b.plot.X, visible[m.Across], 6)
-	down := m.axis(m.Down)
-	down.Reversed = down.Reversed || m.Axes[m.Down].Unit == spectrum.Index // as a matrix is written
-	down.apply(&b.plot.Y, visible[m.Down], 6)
-	b.addContours(m.Traces, newPooling(m.Axes, visible, m.Across, m.Down))
-	b.plot.Add(plotterFunc(drawFrame))
-	return b, nil
+	return m, visible, err
 }
 
 // axis labels a dimension briefly, as panels of maps are small: "F2 ¹H (ppm)".
 func (m Contours) axis(dimension int) Axis {
 	axis := SpectralAxis(m.Axes[dimension])
 	if m.Axes[dimension].Unit == spectrum.Index {
-		axis.Label = "(point)"
+		axis.Label, axis.Reversed = "(point)", dimension == m.Down // as a matrix is written
 	}
 	axis.Label = fmt.Sprintf("F%d %s", dimension+1, strings.Replace(axis.Label, "chemical shift ", "", 1))
 	return axis
 }
 
-func (b *built) addContours(traces []Trace, pooling pooling) {
+func (b *built) addContours(traces []Trace, pooling pooling, gain float64) {
 	ups, downs := make([][]float64, len(traces)), make([][]float64, len(traces))
 	var top, floor float64
 	for i, trace := range traces {
 		ups[i], downs[i] = pooling.pool(trace.Values)
 		top, floor = max(top, slices.Max(ups[i]), slices.Max(downs[i])), max(floor, noiseCeiling(trace.Values))
 	}
-	levels := contourLevels(floor, top)
+	levels := contourLevels(floor, top, gain)
 	for i, trace := range traces {
-		up, down := draw.LineStyle{Color: trace.Colour, Width: hairLine}, draw.LineStyle{Color: Vermilion, Width: hairLine}
-		if trace.Backdrop {
-			up = draw.LineStyle{Color: LightGrey, Width: chartLine}
-			down = up
-		} else if trace.Colour == nil {
-			up.Color = contourColour(i, traces)
-		}
+		up, down := contourStyles(i, traces)
 		negative := pooling.contours(downs[i], levels)
 		b.plot.Add(isolines{negative, down}, isolines{pooling.contours(ups[i], levels), up})
 		if len(negative) == 0 || trace.Backdrop {
@@ -84,6 +87,19 @@ func (b *built) addContours(traces []Trace, pooling pooling) {
 			b.keys = append(b.keys, key{cmp.Or(trace.Name, "positive"), lineSample(up)}, key{"negative", lineSample(down)})
 		}
 	}
+}
+
+// contourStyles returns the lines for the positive and the negative levels of trace i.
+func contourStyles(i int, traces []Trace) (up, down draw.LineStyle) {
+	if traces[i].Backdrop {
+		up = draw.LineStyle{Color: LightGrey, Width: chartLine}
+		return up, up
+	}
+	up, down = draw.LineStyle{Color: traces[i].Colour, Width: hairLine}, draw.LineStyle{Color: Vermilion, Width: hairLine}
+	if up.Color == nil {
+		up.Color = contourColour(i, traces)
+	}
+	return up, down
 }
 
 // contourColour is Colour among the traces in front, without the vermilion of negative levels.
@@ -113,11 +129,14 @@ func noiseCeiling(values []float64) float64 {
 	return min(4.7*sizes[len(sizes)*4/5], max(extent.Max, -extent.Min)/2)
 }
 
-// contourLevels rises from the floor, or from a fraction of the top if that is higher.
-func contourLevels(floor, top float64) []float64 {
-	const depth, factor = 50, 1.7
+// Contours begin at the tallest peak over contourDepth, and rise by contourFactor.
+const contourDepth, contourFactor = 50, 1.7
+
+// contourLevels rises from the floor, or from a fraction of the top if that is
+// higher. A gain lowers the first level.
+func contourLevels(floor, top, gain float64) []float64 {
 	var levels []float64
-	for level := max(floor, top/depth, 1e-300); level < top; level *= factor {
+	for level := max(max(floor, top/contourDepth)/gain, 1e-300); level < top; level *= contourFactor {
 		levels = append(levels, level)
 	}
 	return levels

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 
@@ -15,17 +14,20 @@ type Correlated struct {
 	Covariance, Correlation []float64
 }
 
+var correlationLevels = []struct {
+	least  float64
+	name   string
+	colour color.Color
+}{
+	{0, "|r| < 0.3", LightGrey}, {0.3, "|r| ≥ 0.3", distinct[5]}, {0.5, "|r| ≥ 0.5", Blue},
+	{0.7, "|r| ≥ 0.7", distinct[4]}, {0.9, "|r| ≥ 0.9", color.RGBA{0xb0, 0x10, 0x10, 0xff}},
+}
+
 func (c Correlated) build(view View) (built, error) {
 	chart := Chart{Title: c.Title, X: SpectralAxis(c.Axis), Y: Axis{Label: "covariance", Zero: true}}
 	chart.X.Limits = Between(c.Axis.Values[0], c.Axis.Values[c.Axis.Len()-1])
-	for _, level := range []struct {
-		least  float64
-		colour color.Color
-	}{{0, LightGrey}, {0.3, distinct[5]}, {0.5, Blue}, {0.7, distinct[4]}, {0.9, color.RGBA{0xb0, 0x10, 0x10, 0xff}}} {
-		series := Series{Name: fmt.Sprintf("|r| ≥ %g", level.least), Colour: level.colour}
-		if level.least == 0 {
-			series.Name = "|r| < 0.3"
-		}
+	for _, level := range correlationLevels {
+		series := Series{Name: level.name, Colour: level.colour}
 		for _, run := range c.Axis.Runs() {
 			// Each level is drawn over the last, half way to the points on either side.
 			for j := run.Start; j < run.End; j++ {
@@ -46,7 +48,9 @@ func (c Correlated) build(view View) (built, error) {
 			chart.Series = append(chart.Series, series)
 		}
 	}
-	return chart.build(view)
+	b, err := chart.build(view)
+	b.plot.Y.Min, b.plot.Y.Max, b.scales = b.plot.Y.Min/view.gain(), b.plot.Y.Max/view.gain(), true
+	return b, err
 }
 
 func (c Correlated) addBetween(s *Series, i, j int) {

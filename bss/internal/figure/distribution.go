@@ -3,6 +3,12 @@ package figure
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -19,17 +25,78 @@ type Distribution struct {
 	Axis  spectrum.Axis
 	Label string // of the coefficient
 	Bands []Band
+
+	above []float64 // the 1D spectrum over the map; optional
+}
+
+// traceShare is the height of the spectrum over a map, in heights of the map.
+const traceShare = 0.36
+
+// Under returns the sheet with the strongest spectrum of a series over each
+// [Distribution]: upright if it was inverted, and of 2D spectra its skyline.
+func (s Sheet) Under(series *spectrum.Set) Sheet {
+	strongest := series.Row(0)
+	for i := range series.Len() {
+		if floats.Norm(series.Row(i), 2) > floats.Norm(strongest, 2) {
+			strongest = series.Row(i)
+		}
+	}
+	sign, above := math.Copysign(1, floats.Max(strongest)+floats.Min(strongest)), slices.Repeat([]float64{math.Inf(-1)}, series.Direct().Len())
+	for j, v := range strongest {
+		above[j%len(above)] = max(above[j%len(above)], sign*v)
+	}
+	s.Panels = slices.Clone(s.Panels)
+	for i, panel := range s.Panels {
+		if d, ok := panel.(Distribution); ok {
+			d.above = above
+			s.Panels[i] = d
+		}
+	}
+	return s
 }
 
 func (d Distribution) build(view View) (built, error) {
-	const rows, columns, thinnest = 160, 1200, 0.008
-	visible, err := visibleRange(d.Axis, view.Direct)
+	const columns = 1200
+	visible, err := d.inView(view)
 	if err != nil {
 		return built{}, err
 	}
-	if visible.Min == visible.Max {
-		return built{}, fmt.Errorf("a map needs an axis of more than one position, but this has %s; use the table instead", d.Axis)
+	plane, label := d.plane(visible, columns)
+	extent := nothing.with(plane.Axes[0].Values...)
+	b := built{plot: newPlot(""), dimensions: 1, scales: true, height: 4.5 * vg.Inch}
+	SpectralAxis(d.Axis).apply(&b.plot.X, visible, 6)
+	Axis{Label: label}.apply(&b.plot.Y, extent, 6)
+	b.addContours(plane.Traces, newPooling(plane.Axes, []Range{extent, visible}, 1, 0, mostBins), view.gain())
+	b.plot.Add(plotterFunc(drawFrame))
+	if d.above != nil {
+		d.addTrace(&b, extent, visible, view.gain())
 	}
+	return b, nil
+}
+
+func (d Distribution) inView(view View) (Range, error) {
+	visible, err := visibleRange(d.Axis, view.Direct)
+	if err == nil && visible.Min == visible.Max {
+		err = fmt.Errorf("a map needs an axis of more than one position, but this has %s; use the table instead", d.Axis)
+	}
+	return visible, err
+}
+
+// addTrace draws the spectrum in a strip that extends the axis of the coefficient, without ticks.
+func (d Distribution) addTrace(b *built, extent, visible Range, gain float64) {
+	strip, spans := traceShare*(extent.Max-extent.Min), visibleSpans(d.Axis, visible)
+	tallest := max(extentOf([]Trace{{Values: d.above}}, spans).Max, 1e-300)
+	b.addTrace("", curve{d.Axis.Values, d.above, 0.85 * strip * gain / tallest, extent.Max + 0.1*strip, draw.LineStyle{Color: black, Width: hairLine}}, spans)
+	b.plot.Add(ruleLine{Rule{At: extent.Max}, b.plot.X.LineStyle})
+	ticks := b.plot.Y.Tick.Marker
+	b.plot.Y.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { return ticks.Ticks(low, min(high, extent.Max)) })
+	b.plot.Y.Max, b.height = extent.Max+strip, 5.5*vg.Inch
+}
+
+// plane samples the bands at up to so many even places in view. It returns them
+// as 2D spectra, one for each name, with the label of the coefficient.
+func (d Distribution) plane(visible Range, columns int) (plane Contours, label string) {
+	const rows, thinnest = 160, 0.008
 	centres := nothing
 	for _, band := range d.Bands {
 		centres = centres.with(band.Centre)
@@ -40,14 +107,16 @@ func (d Distribution) build(view View) (built, error) {
 		scale, label = math.Log10, "log of "+d.Label
 		extent = Range{math.Log10(centres.Min) - 0.3, math.Log10(centres.Max) + 0.3}
 	}
-	shifts := spectrum.Axis{Values: spectrum.Linear(visible.Min, visible.Max, min(max(len(d.Axis.Within(visible.Min, visible.Max)), 2), columns))}
-	coefficients := spectrum.Axis{Values: spectrum.Linear(extent.Min, extent.Max, rows)}
+	// No more places than the points fill, or a peak would have holes.
+	columns = int(max(min((visible.Max-visible.Min)/d.Axis.Spacing(), float64(columns)), 2))
+	shifts, coefficients := d.Axis, spectrum.Axis{Values: spectrum.Linear(extent.Min, extent.Max, rows)}
+	shifts.Values = spectrum.Linear(visible.Min, visible.Max, columns)
 	var traces []Trace
 	for _, band := range d.Bands {
 		if len(traces) == 0 || traces[len(traces)-1].Name != band.Name {
-			traces = append(traces, Trace{Name: band.Name, Colour: band.Colour, Values: make([]float64, rows*shifts.Len())})
+			traces = append(traces, Trace{Name: band.Name, Colour: band.Colour, Values: make([]float64, rows*columns)})
 		}
-		values, skyline := traces[len(traces)-1].Values, d.skyline(band.Values, visible, shifts.Len())
+		values, skyline := traces[len(traces)-1].Values, d.skyline(band.Values, visible, columns)
 		width := max(scale(band.Centre+band.Error)-scale(band.Centre), thinnest*(extent.Max-extent.Min))
 		for i, at := range coefficients.Values {
 			if z := (at - scale(band.Centre)) / width; math.Abs(z) < 5 {
@@ -58,12 +127,7 @@ func (d Distribution) build(view View) (built, error) {
 			}
 		}
 	}
-	b := built{plot: newPlot(""), dimensions: 1}
-	SpectralAxis(d.Axis).apply(&b.plot.X, visible, 6)
-	Axis{Label: label}.apply(&b.plot.Y, extent, 6)
-	b.addContours(traces, newPooling([]spectrum.Axis{coefficients, shifts}, []Range{extent, visible}, 1, 0))
-	b.plot.Add(plotterFunc(drawFrame))
-	return b, nil
+	return Contours{Axes: []spectrum.Axis{coefficients, shifts}, Traces: traces, Across: 1}, label
 }
 
 // skyline returns the tallest magnitude at each of n even places in view. Values

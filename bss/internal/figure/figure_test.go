@@ -21,9 +21,9 @@ func ppm(first, last float64, n int) spectrum.Axis {
 	return spectrum.Axis{Values: spectrum.Linear(first, last, n), Unit: spectrum.PPM}
 }
 
-func mustBuild(t *testing.T, view View, panels ...Panel) Drawing {
+func mustBuild(t *testing.T, panels ...Panel) Drawing {
 	t.Helper()
-	d, err := Sheet{Panels: panels, Columns: 2, Width: 400, Height: 200}.Build(view)
+	d, err := Sheet{Panels: panels, Columns: 2, Width: 400, Height: 200}.Build(View{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -95,7 +95,7 @@ func TestContoursOfAConeAreCircles(t *testing.T) {
 			values = append(values, 10-math.Hypot(x-1, y+2))
 		}
 	}
-	p := newPooling([]spectrum.Axis{f1, f2}, wholeView(f1, f2), 1, 0)
+	p := newPooling([]spectrum.Axis{f1, f2}, wholeView(f1, f2), 1, 0, mostBins)
 	up, _ := p.pool(values)
 	lines := p.contours(up, []float64{8, 6.5}) // the second runs off the map
 	if len(lines) != 2 || lines[0][0] != lines[0][len(lines[0])-1] || lines[1][0] == lines[1][len(lines[1])-1] {
@@ -115,20 +115,20 @@ func TestProjectionKeepsSinglePointsOfEitherSign(t *testing.T) {
 	values := make([]float64, 4*3*1000)
 	values[1*3000+2*1000+501], values[3*3000+7] = 5, -2
 	visible := wholeView(axes...)
-	p := newPooling(axes, visible, 2, 1)
+	p := newPooling(axes, visible, 2, 1, mostBins)
 	up, down := p.pool(values)
 	if slices.Index(up, 5) != 2*200+100 || slices.Index(down, 2) != 1 {
 		t.Errorf("the peaks are in cells %d and %d", slices.Index(up, 5), slices.Index(down, 2))
 	}
 	visible[0] = Range{0, 1}
-	if up, _ = newPooling(axes, visible, 2, 1).pool(values); slices.Max(up) != 0 {
+	if up, _ = newPooling(axes, visible, 2, 1, mostBins).pool(values); slices.Max(up) != 0 {
 		t.Error("a peak out of view was projected")
 	}
 }
 
 func TestContoursStopAtGaps(t *testing.T) {
 	f1, f2 := ppm(0, 2, 3), spectrum.Axis{Values: []float64{0, 1, 2, 10, 11, 12}}
-	p := newPooling([]spectrum.Axis{f1, f2}, wholeView(f1, f2), 1, 0)
+	p := newPooling([]spectrum.Axis{f1, f2}, wholeView(f1, f2), 1, 0, mostBins)
 	up, _ := p.pool(slices.Concat(make([]float64, 6), slices.Repeat([]float64{2}, 12)))
 	if lines := p.contours(up, []float64{1}); len(lines) != 2 {
 		t.Errorf("a ridge across a gap gives %d lines, want 2", len(lines))
@@ -151,7 +151,7 @@ type sizedRecorder struct {
 func (r *sizedRecorder) Size() (w, h vg.Length) { return r.size.X, r.size.Y }
 
 func TestCrowdedLabelsAreThinned(t *testing.T) {
-	d := mustBuild(t, View{}, Overlay{Axis: ppm(10.004, 10, 9), Traces: []Trace{{Values: make([]float64, 9)}}})
+	d := mustBuild(t, Overlay{Axis: ppm(10.004, 10, 9), Traces: []Trace{{Values: make([]float64, 9)}}})
 	for _, width := range []vg.Length{170, 300, 600} {
 		canvas := &sizedRecorder{size: vg.Point{X: width, Y: 200}}
 		if err := d.draw(canvas); err != nil {
@@ -187,7 +187,7 @@ func TestAwkwardValuesAreDrawn(t *testing.T) {
 		}
 		for _, panel := range panels {
 			var svg strings.Builder
-			d := mustBuild(t, View{}, panel)
+			d := mustBuild(t, panel)
 			if err := d.WriteSVG(&svg); err != nil || strings.Contains(svg.String(), "NaN") || strings.Contains(svg.String(), "Inf") {
 				t.Errorf("%T of %v: error %v, or a position that is not finite", panel, values, err)
 			} else if err := d.WritePNG(io.Discard, 30); err != nil {
@@ -212,7 +212,7 @@ func TestPanelsRefuseMismatchedData(t *testing.T) {
 
 func TestPaletteKeepsTheColourOfBars(t *testing.T) {
 	var file bytes.Buffer
-	if err := mustBuild(t, View{}, Bars{Groups: []string{"a"}, Series: []BarSeries{{Values: []float64{1}}}}).WritePNG(&file, 72); err != nil {
+	if err := mustBuild(t, Bars{Groups: []string{"a"}, Series: []BarSeries{{Values: []float64{1}}}}).WritePNG(&file, 72); err != nil {
 		t.Fatal(err)
 	}
 	picture, err := png.Decode(&file)

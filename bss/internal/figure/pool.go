@@ -22,13 +22,14 @@ type bins struct {
 	joined  []bool // whether a bin adjoins the one before
 }
 
-func newBins(axis spectrum.Axis, visible Range) bins {
+// newBins makes about so many bins, or one for each point if those are fewer.
+func newBins(axis spectrum.Axis, visible Range, most int) bins {
 	b := bins{of: slices.Repeat([]int{hidden}, axis.Len())}
 	spans, points := visibleSpans(axis, visible), 0
 	for _, span := range spans {
 		points += span.Len()
 	}
-	size := max((points+mostBins/2)/mostBins, 1)
+	size := max((points+most/2)/most, 1)
 	for _, span := range spans {
 		for start := span.Start; start < span.End; start += size {
 			end := min(start+size, span.End)
@@ -47,11 +48,11 @@ type pooling struct {
 	offsets      [][]int // what each point of each axis adds to the index in the plane, or hidden
 }
 
-func newPooling(axes []spectrum.Axis, visible []Range, across, down int) pooling {
-	p := pooling{across: newBins(axes[across], visible[across]), down: newBins(axes[down], visible[down])}
+func newPooling(axes []spectrum.Axis, visible []Range, across, down, most int) pooling {
+	p := pooling{across: newBins(axes[across], visible[across], most), down: newBins(axes[down], visible[down], most)}
 	strides := map[int]int{across: 1, down: len(p.across.centres)}
 	for d, axis := range axes {
-		offsets := newBins(axis, visible[d]).of
+		offsets := newBins(axis, visible[d], most).of
 		for i, bin := range offsets {
 			if bin != hidden {
 				offsets[i] = bin * strides[d]

@@ -4,6 +4,10 @@
 // [Chart] for lines and scatter, and [Bars]. A panel only describes what to
 // show. It holds the data at full resolution, without copying or changing them,
 // so that a sheet can be built again for any [View].
+//
+// [Spectra], [Amounts], [Decays] and their like lay out the library's figures.
+// [Sheet.HTML] hands the spectra of a sheet to the script in viewer.js, which
+// draws them again in a browser as the reader zooms.
 package figure
 
 import (
@@ -24,7 +28,11 @@ type Panel interface {
 type built struct {
 	plot       *plot.Plot
 	keys       []key
-	dimensions int // how many of a View's ranges it obeys
+	height     vg.Length // that suits it, if it has a sheet to itself; optional
+	dimensions int       // how many of a View's ranges it obeys
+	scales     bool      // whether it obeys a View's Gain
+	labels     bool      // its Peaks
+	integrates bool      // its Integrals
 }
 
 // Sheet is a grid of panels, filled row by row, under one legend.
@@ -33,11 +41,6 @@ type Sheet struct {
 	Columns       int       // 1 if zero
 	Width, Height vg.Length // if zero, they suit the grid
 	Caption       string    // a line at the foot; optional
-}
-
-// View is the part of the spectra to show. A nil range shows all of that axis.
-type View struct {
-	Direct, Indirect *Range // the last axis, and the first of two or more
 }
 
 // Drawing is a sheet whose panels have become plots.
@@ -55,34 +58,44 @@ func (s Sheet) Build(view View) (Drawing, error) {
 	if len(s.Panels) == 0 {
 		return Drawing{}, errors.New("there is nothing to draw")
 	}
+	if view.Overlay {
+		var ok bool
+		if s, ok = s.overlaid(); !ok {
+			return Drawing{}, errors.New("this figure has no spectra to lay on each other; use the Plot of a dataset or a result")
+		}
+	}
 	d := Drawing{columns: min(max(s.Columns, 1), len(s.Panels)), caption: s.Caption}
-	dimensions := 0
+	var all built
 	for _, panel := range s.Panels {
 		b, err := panel.build(view)
 		if err != nil {
 			return Drawing{}, err
 		}
-		d.Plots, dimensions = append(d.Plots, b.plot), max(dimensions, b.dimensions)
+		d.Plots = append(d.Plots, b.plot)
+		all = built{
+			height: b.height, dimensions: max(all.dimensions, b.dimensions),
+			scales: all.scales || b.scales, labels: all.labels || b.labels, integrates: all.integrates || b.integrates,
+		}
 		for _, k := range b.keys {
 			if k.name != "" && !slices.ContainsFunc(d.keys, func(other key) bool { return other.name == k.name }) {
 				d.keys = append(d.keys, k)
 			}
 		}
 	}
-	switch {
-	case view.Direct != nil && dimensions < 1:
-		return Drawing{}, errors.New("this figure shows no spectra; set the limits of its axes through Plots")
-	case view.Indirect != nil && dimensions < 2:
-		return Drawing{}, errors.New("these are 1D spectra, with no F1 axis; use Zoom")
+	if err := view.obeyedBy(all); err != nil {
+		return Drawing{}, err
 	}
 	d.dropRepeatedLabels()
 	d.Width, d.Height = s.Width, s.Height
 	if d.Width == 0 {
 		d.Width = 8 * vg.Inch
 	}
+	if d.Height == 0 && len(s.Panels) == 1 {
+		d.Height = all.height
+	}
 	if d.Height == 0 {
 		d.Height = vg.Length(d.rows()) * min(0.95*d.Width/vg.Length(d.columns), 4*vg.Inch)
-		if dimensions == 2 && d.columns == 1 {
+		if all.dimensions == 2 && d.columns == 1 {
 			d.Height *= 1.5
 		}
 	}

@@ -2,10 +2,12 @@ package figure
 
 import (
 	"cmp"
+	"fmt"
 	"image/color"
 	"math"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -19,6 +21,8 @@ type Trace struct {
 
 	// Backdrop draws it wide and grey, for another trace to lie on.
 	Backdrop bool
+
+	row string // the name of the Row that it was taken from
 }
 
 // style returns the line for trace i of n.
@@ -56,34 +60,63 @@ type Stack struct {
 }
 
 func (s Stack) build(view View) (built, error) {
+	n, limits := len(s.Rows), nothing
+	if n == 1 {
+		b, err := s.single().build(view)
+		if !view.annotates() {
+			b.height = 3 * vg.Inch
+		}
+		return b, err
+	}
 	b, spans, err := spectralPlot(s.Title, s.Axis, view)
 	if err != nil {
 		return b, err
 	}
-	n, limits := len(s.Rows), nothing
-	gains, extents := s.gains(spans)
-	names := make([]string, n)
+	// A few rows stay clear of each other. More overlap, or their peaks would be too small to see.
+	height := max(0.92, math.Floor(float64(n)/4.5))
+	b.height = min(max(1.2+0.65*vg.Length(n), 3), 6) * vg.Inch
+	if view.annotates() {
+		if n > mostAnnotated {
+			return b, fmt.Errorf("there is room for that on %d stacked spectra, not on %d; keep fewer with bss.Select", mostAnnotated, n)
+		}
+		height, b.height = 1-view.headroom()-view.footroom(), (0.8+1.3*vg.Length(n))*vg.Inch
+	}
+	gains, extents := s.gains(spans, height)
+	names, lanes := make([]string, n), make([]lane, n)
 	for i, row := range s.Rows {
 		baseline := float64(n - 1 - i)
 		names[i], limits = row.Name, limits.with(baseline+gains[i]*extents[i].Min, baseline+gains[i]*extents[i].Max)
+		lanes[i].foot = baseline + gains[i]*extents[i].Min
+		lanes[i].top = lanes[i].foot + height
 		for _, trace := range row.Traces {
-			b.addTrace(trace.Name, curve{s.Axis.Values, trace.Values, gains[i], baseline, trace.style(i, n)}, spans)
+			lanes[i].add(&b, trace, curve{s.Axis.Values, trace.Values, gains[i] * view.gain(), baseline, trace.style(i, n)}, spans)
 		}
 	}
-	y := Axis{Label: "intensity"}
-	if s.OwnScale && n > 1 {
-		y.Label = "intensity, scaled by row"
+	if view.annotates() {
+		limits = limits.with(lanes[0].top+view.headroom(), lanes[n-1].foot-view.footroom())
 	}
+	y := Axis{Label: s.label()}
 	room := 0.03 * (limits.Max - limits.Min)
 	y.apply(&b.plot.Y, Range{limits.Min - room, limits.Max + room}, 0)
 	b.plot.Y.Tick.Marker = nameTicks{names: names, topDown: true}
-	return b, nil
+	return b, b.annotate(s.Axis, lanes, view)
+}
+
+func (s Stack) label() string {
+	if s.OwnScale {
+		return "intensity, scaled by row"
+	}
+	return "intensity"
+}
+
+// single gives a stack of one row an axis of intensity.
+func (s Stack) single() Overlay {
+	return Overlay{Title: cmp.Or(s.Title, shorten(s.Rows[0].Name)), Axis: s.Axis, Traces: s.Rows[0].Traces}
 }
 
 // gains returns what turns each row's intensity into distances between
-// baselines, and the intensities in view. A few rows stay clear of each other.
-// More overlap, or their peaks would be too small to see.
-func (s Stack) gains(spans []spectrum.Span) (gains []float64, extents []Range) {
+// baselines, for rows of that height, and the intensities in view.
+func (s Stack) gains(spans []spectrum.Span, height float64) (gains []float64, extents []Range) {
 	var all Range
 	for _, row := range s.Rows {
 		extent, gain := extentOf(row.Traces, spans), 1.0
@@ -92,7 +125,6 @@ func (s Stack) gains(spans []spectrum.Span) (gains []float64, extents []Range) {
 		}
 		gains, extents, all = append(gains, gain), append(extents, extent), all.with(gain*extent.Min, gain*extent.Max)
 	}
-	height := max(0.92, math.Floor(float64(len(s.Rows))/4.5))
 	for i := range gains {
 		gains[i] *= height / max(all.Max-all.Min, 1e-300)
 	}
@@ -112,13 +144,16 @@ func (o Overlay) build(view View) (built, error) {
 	if err != nil {
 		return b, err
 	}
+	extent := extentOf(o.Traces, spans)
+	only := lane{foot: extent.Min / view.gain(), top: extent.Max / view.gain()}
 	for i, trace := range o.Traces {
-		b.addTrace(trace.Name, curve{o.Axis.Values, trace.Values, 1, 0, trace.style(i, len(o.Traces))}, spans)
+		only.add(&b, trace, curve{o.Axis.Values, trace.Values, 1, 0, trace.style(i, len(o.Traces))}, spans)
 	}
 	b.keys = fewKeys(b.keys)
 	y := Axis{Label: cmp.Or(o.YLabel, "intensity")}
-	y.apply(&b.plot.Y, y.limits(extentOf(o.Traces, spans)), 5)
-	return b, nil
+	height := min(only.top-only.foot, largest)
+	y.apply(&b.plot.Y, y.limits(Range{only.foot, only.top}.with(only.foot-view.footroom()*height/2, only.top+view.headroom()*height)), 5)
+	return b, b.annotate(o.Axis, []lane{only}, view)
 }
 
 // spectralPlot returns a plot with its X axis set, and the unbroken stretches of points in view.
@@ -129,7 +164,7 @@ func spectralPlot(title string, axis spectrum.Axis, view View) (built, []spectru
 	}
 	p := newPlot(title)
 	SpectralAxis(axis).apply(&p.X, visible, 9)
-	return built{plot: p, dimensions: 1}, visibleSpans(axis, visible), nil
+	return built{plot: p, dimensions: 1, scales: true}, visibleSpans(axis, visible), nil
 }
 
 func visibleSpans(axis spectrum.Axis, visible Range) []spectrum.Span {

@@ -1,0 +1,96 @@
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/decay"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// Decays is a series of spectra, and its sources with a curve for each.
+type Decays struct {
+	Mixtures, Sources *spectrum.Set
+	Series            decay.Series
+	Label             string // of the settings
+	Curves            []decay.Curve
+}
+
+// Sheet draws, for each source, the measured signal of the points where it is
+// the strongest, with the model's curve, and below them what the model misses.
+func (d Decays) Sheet() Sheet {
+	const smooth = 200
+	settings, dense := d.Series.Settings, d.Series
+	dense.Settings = spectrum.Linear(slices.Min(settings), slices.Max(settings), smooth)
+	atSettings, between := d.Series.Profiles(d.Curves), dense.Profiles(d.Curves)
+	x := Axis{Label: d.Label}
+	fits := Chart{X: x, Y: Axis{Label: "relative signal", Zero: true}}
+	misses := Chart{X: x, Y: Axis{Label: "measured − fitted (%)"}, Rules: []Rule{{At: 0}}}
+	for k, name := range d.Sources.Names() {
+		measured := d.signalWhereStrongest(k)
+		var amplitudes, curve, missed mat.VecDense
+		if measured == nil || amplitudes.SolveVec(atSettings, measured) != nil {
+			continue
+		}
+		curve.MulVec(between, &amplitudes)
+		missed.MulVec(atSettings, &amplitudes)
+		missed.SubVec(measured, &missed)
+		missed.ScaleVec(100, &missed)
+		colour := Colour(k, d.Sources.Len())
+		fits.Series = append(fits.Series, Series{Name: name, X: settings, Y: measured.RawVector().Data, Mark: Points, Colour: colour},
+			Series{X: dense.Settings, Y: curve.RawVector().Data, Colour: colour})
+		misses.Series = append(misses.Series, Series{X: settings, Y: missed.RawVector().Data, Mark: Points, Colour: colour}, Series{})
+	}
+	return Sheet{Panels: []Panel{fits, misses}, Height: 5.5 * vg.Inch}
+}
+
+// signalWhereStrongest weighs each mixture by source k, over the points where no
+// other source is taller, and scales the largest to 1. It is nil if there are none.
+func (d Decays) signalWhereStrongest(k int) *mat.VecDense {
+	weights := slices.Clone(d.Sources.Row(k))
+	for other := range d.Sources.Len() {
+		for j, v := range d.Sources.Row(other) {
+			if math.Abs(v) > math.Abs(weights[j]) {
+				weights[j] = 0
+			}
+		}
+	}
+	var signal mat.VecDense
+	signal.MulVec(d.Mixtures.Matrix(), mat.NewVecDense(len(weights), weights))
+	largest := mat.Norm(&signal, math.Inf(1))
+	if largest == 0 {
+		return nil
+	}
+	signal.ScaleVec(1/largest, &signal)
+	return &signal
+}
+
+// SourcesAboveNoise returns the sources as the traces of a [Distribution].
+func SourcesAboveNoise(sources *spectrum.Set) []Trace {
+	traces := make([]Trace, sources.Len())
+	for k, name := range sources.Names() {
+		traces[k] = Trace{Name: name, Values: aboveNoise(sources.Row(k)), Colour: Colour(k, len(traces))}
+	}
+	return traces
+}
+
+// aboveNoise clears the values that are no taller than most of a spectrum is.
+// Close coefficients amplify the noise of their sources, so σ is no guide.
+func aboveNoise(values []float64) []float64 {
+	kept := make([]float64, len(values))
+	for j, v := range values {
+		kept[j] = math.Abs(v)
+	}
+	sorted := slices.Sorted(slices.Values(kept))
+	floor := min(5*sorted[len(sorted)*2/3], floats.Max(sorted)/10)
+	for j, v := range kept {
+		if v < floor {
+			kept[j] = 0
+		}
+	}
+	return kept
+}
