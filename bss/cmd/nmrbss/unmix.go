@@ -18,6 +18,7 @@ type unmixFlags struct {
 	seed                  uint64
 	sources, maxIter      int
 	lambda                []float64
+	names                 []string
 	tolerance, beta       float64
 	report, allPoints     bool
 }
@@ -49,6 +50,8 @@ DIR receives these, in place of all the files of an earlier result:
 	flags := command.Flags()
 	flags.StringVar(&f.out, "out", "", "write the results to the folder `DIR`")
 	flags.BoolVar(&f.report, "report", false, "also write report.html")
+	flags.StringSliceVar(&f.names, "names", nil, "call the sources `A,B,C`, in the order in which a run without it gives them")
+	flags.Lookup("names").DefValue = ""
 	flags.StringVar(&f.method, "method", bss.Auto.String(), "separate by method `M`: "+strings.Join(methods, ", "))
 	flags.IntVar(&f.sources, "sources", 0, "find `K` pure compounds (default: count them in the data)")
 	flags.Float64SliceVar(&f.lambda, "lambda", nil, "threshold `L` in multiples of the noise level, or one for each source: 10,5,5")
@@ -119,6 +122,12 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	result := mixtures.Unmix(f.options(command)...)
 	if err := result.Err(); err != nil {
 		return err
+	}
+	if command.Flags().Changed("names") {
+		found := result.Sources().Len()
+		if result = result.WithNames(f.names...); result.Err() != nil {
+			return fmt.Errorf("--names needs a different name for each of the %d sources that were found, but has %q", found, f.names)
+		}
 	}
 	return f.write(command, result, axes)
 }
