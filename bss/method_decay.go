@@ -142,11 +142,7 @@ func newDecayExperiment(set *spectrum.Set, named Relaxation) (e decayExperiment,
 		e.Label, e.Unit = "b", "1/(unit of b)"
 		notes = append(notes, "These values of b are too small to be in s/m², so D is in the reciprocal of their unit.")
 	}
-	if set.Series.Variable == spectrum.Gradient {
-		notes = append(notes, fmt.Sprintf("b follows from the gradients with δ = %.4g ms and Δ = %.4g ms. Check both against the pulse program; WithGradientPulses changes them.",
-			1e3*set.Series.GradientPulse, 1e3*set.Series.DiffusionTime))
-	}
-	return e, notes, nil
+	return e, append(notes, recordedPulses(set).notes(set)...), nil
 }
 
 func (e *decayExperiment) nameRelaxation(series spectrum.Series, named Relaxation) (notes []string, err error) {

@@ -61,7 +61,14 @@ func versionOneResult() *Result {
 }
 
 // wholeResult has something in every field. Give a new field its value here.
-func wholeResult() *Result { return versionOneResult() }
+func wholeResult() *Result {
+	r := versionOneResult()
+	for _, set := range []*spectrum.Set{r.mixtures.set, r.sources} {
+		set.Series.Encoding = spectrum.Encoding{BipolarGap: 2e-4, DoubleEcho: true, TimeCubed: 4e-7, Gamma: 2.6e8, Quanta: 2, Evened: true}
+		set.Records[0].DeadTime, set.Records[0].Stored = 1e-5, spectrum.StoredPhase{Zero: 10, First: -20, Known: true}
+	}
+	return r
+}
 
 // unsetFields lists the fields below a value that are zero. It takes the findings
 // as a whole, since their own tags save them.

@@ -198,6 +198,9 @@ func setSettings(set *spectrum.Set, variable spectrum.Variable, values []float64
 		}
 		set.Records[i].Setting = v
 	}
+	if variable != spectrum.Gradient { // the gradients' timing has no part in these
+		set.Series = spectrum.Series{PulseProgram: set.Series.PulseProgram, Encoding: spectrum.Encoding{Evened: set.Series.Encoding.Evened}}
+	}
 	set.Series.Variable = variable
 	return nil
 }

@@ -44,6 +44,7 @@ type Series struct {
 	PulseProgram  string
 	GradientPulse float64 // δ in s, both halves of a bipolar pair together
 	DiffusionTime float64 // Δ in s
+	Encoding      Encoding
 }
 
 // Record is what is known about one spectrum. Zero means unknown.
@@ -55,6 +56,19 @@ type Record struct {
 	Scans      int
 	Gain       float64 // of the receiver, as a factor
 	GroupDelay float64 // points by which a digital filter delays a FID
+
+	// DeadTime is the seconds from the signal's start to a FID's first point, after
+	// GroupDelay. Its spectrum keeps it until it is phased.
+	DeadTime float64
+	Stored   StoredPhase
+}
+
+// StoredPhase is the phase that the spectrometer's program kept for a FID: it turns
+// the whole spectrum by Zero + First·x degrees, with x from 0 at its highest
+// frequency to 1 at its lowest.
+type StoredPhase struct {
+	Zero, First float64
+	Known       bool
 }
 
 // Named returns a record for each name.

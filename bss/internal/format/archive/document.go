@@ -65,20 +65,40 @@ type Axis struct {
 
 // Record is the stored form of a [spectrum.Record].
 type Record struct {
-	Name       string  `json:"name"`
-	Class      string  `json:"class,omitempty"`
-	Setting    float64 `json:"setting,omitempty"`
-	Scans      int     `json:"scans,omitempty"`
-	Gain       float64 `json:"gain,omitempty"`
-	GroupDelay float64 `json:"groupDelay,omitempty"`
+	Name       string      `json:"name"`
+	Class      string      `json:"class,omitempty"`
+	Setting    float64     `json:"setting,omitempty"`
+	Scans      int         `json:"scans,omitempty"`
+	Gain       float64     `json:"gain,omitempty"`
+	GroupDelay float64     `json:"groupDelay,omitempty"`
+	DeadTime   float64     `json:"deadTime,omitempty"`
+	Stored     StoredPhase `json:"storedPhase,omitzero"`
+}
+
+// StoredPhase is the stored form of a [spectrum.StoredPhase].
+type StoredPhase struct {
+	Zero  float64 `json:"zero"`
+	First float64 `json:"first"`
+	Known bool    `json:"known"`
 }
 
 // Series is the stored form of a [spectrum.Series].
 type Series struct {
-	Variable      string  `json:"variable,omitempty"`
-	PulseProgram  string  `json:"pulseProgram,omitempty"`
-	GradientPulse float64 `json:"gradientPulse,omitempty"`
-	DiffusionTime float64 `json:"diffusionTime,omitempty"`
+	Variable      string   `json:"variable,omitempty"`
+	PulseProgram  string   `json:"pulseProgram,omitempty"`
+	GradientPulse float64  `json:"gradientPulse,omitempty"`
+	DiffusionTime float64  `json:"diffusionTime,omitempty"`
+	Encoding      Encoding `json:"encoding,omitzero"`
+}
+
+// Encoding is the stored form of a [spectrum.Encoding].
+type Encoding struct {
+	BipolarGap float64 `json:"bipolarGap,omitempty"`
+	DoubleEcho bool    `json:"doubleEcho,omitempty"`
+	TimeCubed  float64 `json:"timeCubed,omitempty"`
+	Gamma      float64 `json:"gamma,omitempty"`
+	Quanta     int     `json:"quanta,omitempty"`
+	Evened     bool    `json:"evened,omitempty"`
 }
 
 // NewSpectra returns the stored form of a set, with its arrays in a folder of the zip.
@@ -89,7 +109,7 @@ func NewSpectra(folder string, set *spectrum.Set) Spectra {
 		Imag: NewArray(folder+"/imag", set.Imag, shape...),
 		Series: Series{
 			Variable: string(set.Series.Variable), PulseProgram: set.Series.PulseProgram,
-			GradientPulse: set.Series.GradientPulse, DiffusionTime: set.Series.DiffusionTime,
+			GradientPulse: set.Series.GradientPulse, DiffusionTime: set.Series.DiffusionTime, Encoding: Encoding(set.Series.Encoding),
 		},
 	}
 	for i, a := range set.Axes {
@@ -97,7 +117,10 @@ func NewSpectra(folder string, set *spectrum.Set) Spectra {
 		s.Axes = append(s.Axes, Axis{Values: values, Unit: string(a.Unit), Nucleus: a.Nucleus, MHz: a.MHz, Carrier: a.Carrier})
 	}
 	for _, r := range set.Records {
-		s.Records = append(s.Records, Record{Name: r.Name, Class: r.Class, Setting: r.Setting, Scans: r.Scans, Gain: r.Gain, GroupDelay: r.GroupDelay})
+		s.Records = append(s.Records, Record{
+			Name: r.Name, Class: r.Class, Setting: r.Setting, Scans: r.Scans, Gain: r.Gain,
+			GroupDelay: r.GroupDelay, DeadTime: r.DeadTime, Stored: StoredPhase(r.Stored),
+		})
 	}
 	return s
 }
@@ -106,13 +129,16 @@ func NewSpectra(folder string, set *spectrum.Set) Spectra {
 func (s Spectra) Set() *spectrum.Set {
 	set := &spectrum.Set{Real: s.Real.Data(), Imag: s.Imag.Data(), Series: spectrum.Series{
 		Variable: spectrum.Variable(s.Series.Variable), PulseProgram: s.Series.PulseProgram,
-		GradientPulse: s.Series.GradientPulse, DiffusionTime: s.Series.DiffusionTime,
+		GradientPulse: s.Series.GradientPulse, DiffusionTime: s.Series.DiffusionTime, Encoding: spectrum.Encoding(s.Series.Encoding),
 	}}
 	for _, a := range s.Axes {
 		set.Axes = append(set.Axes, spectrum.Axis{Values: a.Values.Data(), Unit: spectrum.Unit(a.Unit), Nucleus: a.Nucleus, MHz: a.MHz, Carrier: a.Carrier})
 	}
 	for _, r := range s.Records {
-		set.Records = append(set.Records, spectrum.Record{Name: r.Name, Class: r.Class, Setting: r.Setting, Scans: r.Scans, Gain: r.Gain, GroupDelay: r.GroupDelay})
+		set.Records = append(set.Records, spectrum.Record{
+			Name: r.Name, Class: r.Class, Setting: r.Setting, Scans: r.Scans, Gain: r.Gain,
+			GroupDelay: r.GroupDelay, DeadTime: r.DeadTime, Stored: spectrum.StoredPhase(r.Stored),
+		})
 	}
 	return set
 }

@@ -33,74 +33,9 @@ func (a Acquisition) Describe(set *spectrum.Set) {
 		set.Records[i].Scans, set.Records[i].Gain = a.Int("NS"), max(a.Float("RG"), 0)
 	}
 	set.Series.PulseProgram = cmp.Or(strings.Clone(a.Text("PULPROG")), set.Series.PulseProgram)
-	if set.Len() == 1 {
-		return
+	if set.Len() > 1 {
+		a.describeSeries(set)
 	}
-	for _, list := range lists {
-		if text := a.File(list.file); strings.TrimSpace(text) != "" {
-			a.applyList(set, list, text)
-			return
-		}
-	}
-}
-
-// list is a file with a value for each row of a series.
-type list struct {
-	file     string
-	variable spectrum.Variable
-	units    map[string]float64 // by suffix
-}
-
-var lists = []list{
-	{"difflist", spectrum.Gradient, map[string]float64{"": 0.01}}, // G/cm, with the shape's integral included
-	{"vdlist", spectrum.Delay, map[string]float64{"": 1, "s": 1, "m": 1e-3, "ms": 1e-3, "u": 1e-6, "us": 1e-6, "n": 1e-9, "ns": 1e-9}},
-	{"vclist", spectrum.Loops, map[string]float64{"": 1}},
-}
-
-func (a Acquisition) applyList(set *spectrum.Set, l list, text string) {
-	var settings []float64
-	for line := range strings.Lines(strings.ToLower(text)) {
-		line, _, _ = strings.Cut(strings.ReplaceAll(line, "#", ";"), ";")
-		for entry := range strings.FieldsSeq(line) {
-			digits := strings.TrimRight(entry, "smun")
-			unit, known := l.units[entry[len(digits):]]
-			value, ok := parameter.Number(digits)
-			switch {
-			case known && digits == "" && len(settings) > 0: // "10 ms"
-				settings[len(settings)-1] *= unit
-			case known && ok:
-				settings = append(settings, value*unit)
-			default:
-				a.Warn("%s was left out, as %.40q in it is not a number. Correct it to fit the series.", l.file, entry)
-				return
-			}
-		}
-	}
-	if len(settings) < set.Len() {
-		a.Warn("%s was left out, as it has %d values for %d spectra. Complete it to fit the series.", l.file, len(settings), set.Len())
-		return
-	}
-	for i := range set.Records {
-		set.Records[i].Setting = settings[i]
-	}
-	set.Series.Variable = l.variable
-	if l.variable == spectrum.Gradient {
-		set.Series.GradientPulse, set.Series.DiffusionTime = a.diffusionTimes()
-	}
-}
-
-// diffusionTimes returns δ and Δ. The DOSY sequences keep them in p30, which is
-// half of a bipolar pair, and d20. Those of the diff probes use other parameters.
-func (a Acquisition) diffusionTimes() (pulse, diffusion float64) {
-	program := strings.ToLower(a.Text("PULPROG"))
-	if strings.HasPrefix(program, "diff") {
-		return 0, 0
-	}
-	pulse = a.element("P", 30) * 1e-6
-	if strings.Contains(program, "bp") || strings.Contains(program, "oneshot") {
-		pulse *= 2
-	}
-	return pulse, a.element("D", 20)
 }
 
 // element returns an entry of an array that is written "(0..63) 1 2 3", or 0.

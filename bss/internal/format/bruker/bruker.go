@@ -24,14 +24,14 @@ var errNoData = errors.New("this Bruker experiment has no 1r, 2rr or 3rrr in pda
 // Recognise reports whether the source is an experiment or a part of one.
 func Recognise(s *source.Source) bool {
 	if !s.IsDir {
-		return slices.Contains(realFiles, path.Base(s.Path)) || isRaw(s)
+		return slices.Contains(realFiles, source.Base(s.Path)) || isRaw(s)
 	}
 	has := func(name string) bool { return s.Has(path.Join(s.Path, name)) }
-	return path.Base(s.Path) == "pdata" || has("pdata") || has("acqus") || has("procs") || dimensionsIn(s, s.Path) > 0
+	return source.Base(s.Path) == "pdata" || has("pdata") || has("acqus") || has("procs") || dimensionsIn(s, s.Path) > 0
 }
 
 func isRaw(s *source.Source) bool {
-	name := path.Base(s.Path)
+	name := source.Base(s.Path)
 	return !s.IsDir && (name == "fid" || name == "ser") && s.Has(path.Join(path.Dir(s.Path), "acqus"))
 }
 
@@ -49,7 +49,7 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		return nil, err
 	}
 	p := processed{Source: s, folder: folder, experiment: folder, dimensions: dimensions}
-	if above := path.Dir(folder); path.Base(above) == "pdata" {
+	if above := path.Dir(folder); source.Base(above) == "pdata" {
 		p.experiment = path.Dir(above)
 	}
 	s.Label = p.experiment
@@ -61,10 +61,10 @@ func readRaw(s *source.Source) (*spectrum.Set, error) {
 	if isRaw(s) {
 		names = []string{path.Base(s.Path)}
 	}
-	if path.Base(path.Dir(experiment)) == "pdata" {
+	if source.Base(path.Dir(experiment)) == "pdata" {
 		experiment = path.Dir(experiment)
 	}
-	if path.Base(experiment) == "pdata" {
+	if source.Base(experiment) == "pdata" {
 		experiment = path.Dir(experiment)
 	}
 	s.Label = experiment
@@ -82,13 +82,13 @@ func readRaw(s *source.Source) (*spectrum.Set, error) {
 // locate returns the pdata/N folder that the source stands for, and its number of dimensions.
 func locate(s *source.Source) (folder string, dimensions int, err error) {
 	if !s.IsDir {
-		return path.Dir(s.Path), slices.Index(realFiles, path.Base(s.Path)) + 1, nil
+		return path.Dir(s.Path), slices.Index(realFiles, source.Base(s.Path)) + 1, nil
 	}
 	if dimensions := dimensionsIn(s, s.Path); dimensions > 0 {
 		return s.Path, dimensions, nil
 	}
 	pdata := s.Path
-	if path.Base(pdata) != "pdata" {
+	if source.Base(pdata) != "pdata" {
 		pdata = path.Join(pdata, "pdata")
 	}
 	numbers, err := processingNumbers(s, pdata)

@@ -79,7 +79,7 @@ func (r raw) read() (*spectrum.Set, error) {
 // indirectDimensions returns the rows of a ser, slowest dimension first, and
 // whether they are separate FIDs and not the increments of one experiment.
 func (r raw) indirectDimensions(acqus *parameters) (shape []int, isSeries bool, err error) {
-	if r.file == "fid" {
+	if source.Base(r.file) == "fid" {
 		return nil, true, nil
 	}
 	isSeries = true
@@ -102,11 +102,14 @@ func (r raw) indirectDimensions(acqus *parameters) (shape []int, isSeries bool, 
 // evolves reports whether an indirect dimension is a time to be Fourier
 // transformed. FnMODE alone cannot tell, as magnitude spectra and series are both QF.
 func (r raw) evolves(acqus, indirect *parameters) bool {
-	if indirect.file == "acqu2s" && acqus.Int("PARMODE") < 2 &&
-		slices.ContainsFunc(lists, func(l list) bool { return r.Has(path.Join(r.experiment, l.file)) }) {
-		return false
+	program, hasQuadrature := acqus.Text("PULPROG"), indirect.Int("FnMODE") > 1
+	isCorrelation := parameter.IsCorrelation(program)
+	hasList := indirect.file == "acqu2s" && acqus.Int("PARMODE") < 2 &&
+		slices.ContainsFunc(lists, func(l list) bool { return r.Has(path.Join(r.experiment, l.file)) })
+	if hasList { // which may be left over from another experiment
+		return hasQuadrature && isCorrelation && !parameter.IsDiffusion(program) && !parameter.IsRelaxation(program)
 	}
-	return indirect.Int("FnMODE") > 1 || parameter.IsCorrelation(acqus.Text("PULPROG"))
+	return hasQuadrature || isCorrelation
 }
 
 // readRows reads rows of td interleaved real and imaginary parts. Each starts on a block of 1024 bytes.

@@ -70,7 +70,8 @@ func TestLists(t *testing.T) {
 		{"vdlist", "1s", "", 0},
 		{"vclist", "1\nmany", "", 0},
 	} {
-		files := series("PULPROG=<ledbpgp2s>", "")
+		program := map[bool]string{true: "ledbpgp2s", false: "mine"}[c.file == "difflist"]
+		files := series("PULPROG=<"+program+">", "")
 		files["e/acqus"] += timing
 		files["e/"+c.file] = c.text
 		set, warnings, err := files.Read("e", Read)
@@ -84,6 +85,46 @@ func TestLists(t *testing.T) {
 			t.Errorf("got %+v", set.Series)
 		}
 	}
+}
+
+func TestThePulseProgramChoosesTheList(t *testing.T) {
+	for _, c := range []struct {
+		direct, lists string
+		variable      spectrum.Variable
+		warning       string
+	}{
+		{"PULPROG=<cpmg>", "difflist vdlist", spectrum.Delay, ""},
+		{"PULPROG=<cpmg> VDLIST=<DDDDDDDD> VCLIST=<loops>", "vdlist vclist", spectrum.Loops, ""},
+		{"PULPROG=<stegp1s> VDLIST=<t1delay>", "difflist vdlist", spectrum.Gradient, ""},
+		{"PULPROG=<t1ir>", "difflist", "", "does not seem to use it"},
+		{"PULPROG=<ledbpgp2s>", "vdlist", "", "does not seem to use it"},
+		{"PULPROG=<mine>", "vdlist vclist", spectrum.Delay, "does not tell which"},
+		{"PULPROG=<mine>", "difflist", spectrum.Gradient, "not a known diffusion sequence"},
+	} {
+		files := series(c.direct, "")
+		for _, name := range strings.Fields(c.lists) {
+			files["e/"+name] = "1\n2\n"
+		}
+		set, warnings, err := files.Read("e", Read)
+		if err != nil || set.Series.Variable != c.variable || !strings.Contains(warnings, c.warning) || (c.warning == "") != (warnings == "") {
+			t.Errorf("%+v: got %+v, %q, %v", c, set.Series, warnings, err)
+		}
+	}
+	files := series("PULPROG=<hsqcetgp>", "FnMODE=6")
+	files["e/difflist"] = "1\n2\n"
+	if set, _, err := files.Read("e", Read); err != nil || len(set.Axes) != 2 {
+		t.Errorf("an HSQC with an old difflist gave %s", formattest.Summary(set, err))
+	}
+}
+
+func TestNamesInCapitals(t *testing.T) {
+	files, capitals := series("", ""), formattest.Files{}
+	for name, content := range files {
+		capitals[strings.ToUpper(name)] = content
+	}
+	set, _, err := files.Read("e", Read)
+	capitals.Want(t, "E", Read, formattest.Summary(set, err))
+	capitals.Want(t, "E/SER", Read, formattest.Summary(set, err))
 }
 
 func TestRawDamageIsExplained(t *testing.T) {

@@ -94,3 +94,14 @@ var correlation = regexp.MustCompile(`(?i)cosy|hmbc|hmqc|hsqc|hetcor|jres|oesy|m
 // IsCorrelation reports whether a pulse program's name is that of a true 2D
 // experiment. The rows of others are spectra in their own right.
 func IsCorrelation(program string) bool { return correlation.MatchString(program) }
+
+var (
+	diffusion  = regexp.MustCompile(`(?i)(^|[^a-z])(d?ste|led|diff)|(ste|led)(bp|gp)|bpp|dosy|oneshot|pgs[et]`)
+	relaxation = regexp.MustCompile(`(?i)t1|t2|cpmg|recov|satrec|project|double_pulse`)
+)
+
+// IsDiffusion reports whether a pulse program's name is that of a diffusion experiment.
+func IsDiffusion(program string) bool { return diffusion.MatchString(program) }
+
+// IsRelaxation reports whether a pulse program's name is that of a relaxation experiment.
+func IsRelaxation(program string) bool { return relaxation.MatchString(program) }

@@ -66,7 +66,7 @@ func New(fsys fs.FS, name string) (*Source, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	s := &Source{FS: fsys, Path: name, Label: name, IsDir: info.IsDir(), digest: sha256.New()}
+	s := &Source{FS: eitherCase{fsys}, Path: name, Label: name, IsDir: info.IsDir(), digest: sha256.New()}
 	if s.IsDir {
 		return s, nil
 	}

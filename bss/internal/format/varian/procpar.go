@@ -72,7 +72,7 @@ func (p procpar) describe(set *spectrum.Set, warn func(string, ...any)) {
 			warn("procpar has no gradient calibration (gcal_ or DAC_to_G), so the gradients were left out.")
 			return
 		}
-		set.Series.Variable, set.Series.GradientPulse, set.Series.DiffusionTime = spectrum.Gradient, p.float("gt1"), p.float("del")
+		p.describeGradients(&set.Series, warn)
 	case "d2", "bigtau", "tau":
 		set.Series.Variable = spectrum.Delay
 	case "ncyc":
@@ -96,5 +96,24 @@ func (p procpar) describeKinetics(set *spectrum.Set) {
 		duration := float64(set.Records[i].Scans) * (p.float("d1") + p.float("d2") + p.float("at"))
 		set.Records[i].Setting = clock + p.at("pad", i) + duration/2
 		clock += p.at("pad", i) + duration
+	}
+}
+
+// describeGradients reads the timing. The DOSY sequences work out their own
+// dosytimecubed and dosygamma; the rest serves those that do not.
+func (p procpar) describeGradients(series *spectrum.Series, warn func(string, ...any)) {
+	series.Variable, series.GradientPulse, series.DiffusionTime = spectrum.Gradient, p.float("gt1"), p.float("del")
+	e, program := &series.Encoding, strings.ToLower(series.PulseProgram)
+	e.TimeCubed, e.Gamma = max(p.float("dosytimecubed"), 0), p.float("dosygamma")
+	e.DoubleEcho = strings.HasSuffix(program, "_cc") || strings.Contains(program, "dste") || p.text("convcomp") == "y"
+	if strings.Contains(program, "bpp") || strings.Contains(program, "oneshot") {
+		e.BipolarGap = max(p.float("gstab")+2e-6*p.float("pw"), 0)
+	}
+	if strings.Contains(program, "inept") {
+		e.Gamma = cmp.Or(e.Gamma, spectrum.Gamma(cmp.Or(parameter.Nucleus(p.text("dn")), "1H")))
+	}
+	if e.TimeCubed == 0 {
+		warn("The sequence %q stored no dosytimecubed. δ was taken as gt1 and Δ as del, and D is wrong if they are not. Check them and the nucleus that is encoded, and correct them with WithGradientPulses.",
+			series.PulseProgram)
 	}
 }

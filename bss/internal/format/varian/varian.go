@@ -22,7 +22,7 @@ import (
 
 // Recognise reports whether the source is an experiment, or the fid or procpar in one.
 func Recognise(s *source.Source) bool {
-	name := path.Base(s.Path)
+	name := source.Base(s.Path)
 	return (s.IsDir || name == "fid" || name == "procpar") && s.Has(path.Join(s.Folder(), "procpar"))
 }
 
@@ -48,7 +48,7 @@ const (
 // Read reads one FID, or one for each element of an array.
 func Read(s *source.Source) (*spectrum.Set, error) {
 	s.Label = s.Folder()
-	if path.Ext(s.Label) == ".fid" {
+	if path.Ext(source.Base(s.Label)) == ".fid" {
 		s.Label = s.Label[:len(s.Label)-len(".fid")]
 	}
 	text, err := s.Text(path.Join(s.Folder(), "procpar"))
