@@ -20,6 +20,7 @@ type arguments struct {
 	StopOnError bool   `json:"stop_on_error"`
 	Cursor      int    `json:"cursor_pos"`
 	Restart     bool   `json:"restart"`
+	Comm        string `json:"comm_id"`
 }
 
 func (r request) arguments() arguments {
@@ -35,6 +36,7 @@ type executor struct {
 	count     int
 	displayed map[string]bool // the display IDs so far
 	failed    time.Time       // cells sent before then are not run
+	arrived   atomic.Int64    // how many cells have been sent
 	stop      atomic.Pointer[context.CancelFunc]
 }
 
@@ -70,6 +72,7 @@ func (e *executor) execute(ctx context.Context, r request) object {
 		return object{"status": "ok", "execution_count": e.count, "payload": []object{}, "user_expressions": object{}}
 	}
 	if given.StopOnError && !given.Silent {
+		e.awaitQueuedCells()
 		e.failed = time.Now()
 	}
 	failure := describe(err)
@@ -78,13 +81,51 @@ func (e *executor) execute(ctx context.Context, r request) object {
 	return failure
 }
 
-func (e *executor) run(ctx context.Context, code string, out cell.Output) (err error) {
-	if e.session == nil {
-		if e.session, err = cell.NewSession("."); err != nil {
-			return err
+// awaitQueuedCells holds a failure back until no more cells come. Run All sends
+// them one by one, and a syntax error is found sooner than the second arrives.
+// A client that waits for each reply loses no cell by this.
+func (e *executor) awaitQueuedCells() {
+	const lull, mostLulls = 400 * time.Millisecond, 25
+	for range mostLulls {
+		before := e.arrived.Load()
+		if time.Sleep(lull); e.arrived.Load() == before {
+			return
 		}
 	}
+}
+
+// begin makes the session, unless there is one.
+func (e *executor) begin() (err error) {
+	if e.session == nil {
+		e.session, err = cell.NewSession(".")
+	}
+	return err
+}
+
+func (e *executor) run(ctx context.Context, code string, out cell.Output) error {
+	if err := e.begin(); err != nil {
+		return err
+	}
 	return e.session.Execute(ctx, e.count, code, out)
+}
+
+func (e *executor) complete(ctx context.Context, r request) object {
+	given := r.arguments()
+	names, start := []string(nil), given.Cursor
+	if e.begin() == nil { // a cell will say why not
+		names, start = e.session.Complete(ctx, given.Code, given.Cursor)
+	}
+	return object{"status": "ok", "matches": append([]string{}, names...), "cursor_start": start, "cursor_end": given.Cursor, "metadata": object{}}
+}
+
+func (e *executor) inspect(ctx context.Context, r request) object {
+	data, given := object{}, r.arguments()
+	if e.begin() == nil {
+		if help := e.session.Help(ctx, given.Code, given.Cursor); help != "" {
+			data[wire.Text] = help
+		}
+	}
+	return object{"status": "ok", "found": len(data) > 0, "data": data, "metadata": object{}}
 }
 
 func describe(err error) object {

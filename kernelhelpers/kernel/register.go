@@ -60,7 +60,7 @@ func (l Lab) register(ctx context.Context) (string, error) {
 	}
 	// An editor may start the kernel without the PATH of this shell.
 	path := slices.Concat([]string{filepath.Dir(goCommand)}, tools, []string{"${PATH}"})
-	s.Env = map[string]string{"PATH": strings.Join(path, string(os.PathListSeparator))}
+	s.Env["PATH"] = strings.Join(path, string(os.PathListSeparator))
 	s.Language, s.InterruptMode, s.Metadata.Ours = "go", "message", true
 	if err := writeJSON(specFile(dataDir), s); err != nil {
 		return "", fmt.Errorf("cannot register the kernel: %w; set JUPYTER_DATA_DIR to a writable folder", err)
@@ -120,8 +120,9 @@ func (l Lab) choose(ctx context.Context, dir string, foreign *spec) (s spec, too
 		if gonb, goimports, reason = findGoNB(ctx, foreign); reason == nil {
 			module, err := library.Unpack(dir)
 			l.say("Kernel: GoNB (%s).", gonb)
-			return spec{DisplayName: "Go (gonb with nmrbss)", Argv: []string{gonb, "--kernel", "{connection_file}", "-go_work=" + module}},
-				[]string{filepath.Dir(goimports)}, err
+			env, bridgeErr := offerBridge(ctx, dir)
+			return spec{DisplayName: "Go (gonb with nmrbss)", Argv: []string{gonb, "--kernel", "{connection_file}", "-go_work=" + module}, Env: env},
+				[]string{filepath.Dir(goimports)}, errors.Join(err, bridgeErr)
 		}
 	}
 	if len(l.Command) == 0 {
@@ -129,7 +130,28 @@ func (l Lab) choose(ctx context.Context, dir string, foreign *spec) (s spec, too
 	}
 	l.say("Kernel: built-in, %v.", reason)
 	program, err := lasting(l.Command[0], dir)
-	return spec{DisplayName: "Go (nmrbss built-in)", Argv: slices.Concat([]string{program}, l.Command[1:], []string{"{connection_file}"})}, nil, err
+	return spec{DisplayName: "Go (nmrbss built-in)", Argv: slices.Concat([]string{program}, l.Command[1:], []string{"{connection_file}"}), Env: map[string]string{}}, nil, err
+}
+
+// offerBridge returns the user's settings of Go, with the bridge to gota added
+// as a module that lies in dir and is in no checksum database.
+func offerBridge(ctx context.Context, dir string) (env map[string]string, err error) {
+	proxy, err := library.OfferBridge(filepath.Join(dir, "modules"))
+	own := goEnv(ctx)
+	return map[string]string{
+		"GOPROXY":   strings.TrimSuffix(proxy+","+own.GOPROXY, ","),
+		"GONOSUMDB": strings.TrimSuffix(library.Bridge+","+own.GONOSUMDB, ","),
+	}, err
+}
+
+type goSettings struct{ GOBIN, GOPATH, GOPROXY, GONOSUMDB string }
+
+// goEnv returns empty settings if go fails. The first cell then says why.
+func goEnv(ctx context.Context) (env goSettings) {
+	if output, err := exec.CommandContext(ctx, "go", "env", "-json", "GOBIN", "GOPATH", "GOPROXY", "GONOSUMDB").Output(); err == nil {
+		_ = json.Unmarshal(output, &env)
+	}
+	return env
 }
 
 // findGoNB returns a usable GoNB and the goimports that it needs, or the reason
@@ -140,7 +162,7 @@ func findGoNB(ctx context.Context, registered *spec) (gonb, goimports string, re
 		dirs = append(dirs, filepath.Dir(registered.Argv[0]))
 	}
 	if gonb = findTool("gonb", dirs); gonb == "" {
-		return "", "", errors.New("as GoNB is not installed. GoNB adds completion and widgets: https://github.com/janpfeifer/gonb")
+		return "", "", errors.New("as GoNB is not installed. GoNB adds widgets, input and all its % commands: https://github.com/janpfeifer/gonb")
 	}
 	if usage, _ := exec.CommandContext(ctx, gonb, "-help").CombinedOutput(); !strings.Contains(string(usage), "-go_work") {
 		return "", "", fmt.Errorf("as %s has no -go_work flag. Update GoNB to v0.11.4 or later", gonb)
@@ -153,10 +175,7 @@ func findGoNB(ctx context.Context, registered *spec) (gonb, goimports string, re
 
 // goInstallDirs returns where `go install` puts programs, often not on the PATH.
 func goInstallDirs(ctx context.Context) (dirs []string) {
-	var env struct{ GOBIN, GOPATH string }
-	if output, err := exec.CommandContext(ctx, "go", "env", "-json", "GOBIN", "GOPATH").Output(); err != nil || json.Unmarshal(output, &env) != nil {
-		return nil
-	}
+	env := goEnv(ctx)
 	for _, root := range filepath.SplitList(env.GOPATH) {
 		dirs = append(dirs, filepath.Join(root, "bin"))
 	}

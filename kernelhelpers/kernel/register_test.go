@@ -25,7 +25,7 @@ func mockTools(t *testing.T) string {
 	root := t.TempDir()
 	t.Setenv("PATH", root+"/bin")
 	put(t, root+"/bin/go", `#!/bin/sh
-echo '{"GOPATH": "`+root+`/go"}'`)
+echo '{"GOPATH": "`+root+`/go", "GOPROXY": "off", "GONOSUMDB": "example.com"}'`)
 	put(t, root+"/bin/jupyter", `#!/bin/sh
 if [ "$1" = --data-dir ]; then echo '`+root+`/data'; else echo '{"data": ["`+root+`/data"]}'; fi`)
 	return root
@@ -63,6 +63,9 @@ func TestGoNBIsChosenOnceItCanRun(t *testing.T) {
 	builtin(Lab{Builtin: true}, "as asked")
 
 	s, dataDir, log := registered(t, Lab{})
+	if s.Env["GOPROXY"] != "file://"+dataDir+"/kernels/gonb/modules,off" || !strings.HasSuffix(s.Env["GONOSUMDB"], "/gotaframe,example.com") {
+		t.Errorf("the bridge to gota is not offered, or the user's settings are lost: %v", s.Env)
+	}
 	_, err := os.Stat(strings.TrimPrefix(s.Argv[3], "-go_work=") + "/bss/unmix.go")
 	if err != nil || s.Argv[0] != root+"/go/bin/gonb" || !strings.Contains(s.Env["PATH"], root+"/go/bin") || dataDir != root+"/data" || !strings.Contains(log, "Kernel: GoNB") {
 		t.Errorf("got %+v in %s, %q, %v", s, dataDir, log, err)

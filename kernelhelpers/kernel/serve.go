@@ -36,7 +36,12 @@ func Serve(ctx context.Context, connectionFile string) error {
 
 	// Requests are read at once, so that those behind a failing cell are known.
 	queue := make(chan request, 4096)
-	go c.receive(ctx, c.shell, func(r request) { queue <- r })
+	go c.receive(ctx, c.shell, func(r request) {
+		if r.kind == "execute_request" {
+			k.executor.arrived.Add(1)
+		}
+		queue <- r
+	})
 	go c.receive(ctx, c.control, func(r request) { k.handle(c.control, r, k.answer) })
 	go c.echoHeartbeats(ctx)
 	go watchParent(ctx, shutDown)
@@ -45,11 +50,7 @@ func Serve(ctx context.Context, connectionFile string) error {
 		case <-ctx.Done():
 			return nil
 		case r := <-queue:
-			if r.kind == "execute_request" {
-				k.handle(c.shell, r, func(r request) object { return k.executor.execute(ctx, r) })
-			} else {
-				k.handle(c.shell, r, k.answer)
-			}
+			k.handle(c.shell, r, func(r request) object { return k.answerInTurn(ctx, r) })
 		}
 	}
 }
@@ -72,7 +73,20 @@ func (k *server) handle(socket zmq4.Socket, r request, answer func(request) obje
 	}
 }
 
-// answer returns the reply to any request but that to execute, or nil if it takes none.
+// answerInTurn is answer for the shell, whose requests may use the cells' session.
+func (k *server) answerInTurn(ctx context.Context, r request) object {
+	switch r.kind {
+	case "execute_request":
+		return k.executor.execute(ctx, r)
+	case "complete_request":
+		return k.executor.complete(ctx, r)
+	case "inspect_request":
+		return k.executor.inspect(ctx, r)
+	}
+	return k.answer(r)
+}
+
+// answer returns the reply to a request that needs no session, or nil if it takes none.
 func (k *server) answer(r request) object {
 	switch r.kind {
 	case "kernel_info_request":
@@ -82,11 +96,8 @@ func (k *server) answer(r request) object {
 		return object{"status": "ok"}
 	case "shutdown_request":
 		return object{"status": "ok", "restart": r.arguments().Restart}
-	case "complete_request":
-		at := r.arguments().Cursor
-		return object{"status": "ok", "matches": []string{}, "cursor_start": at, "cursor_end": at, "metadata": object{}}
-	case "inspect_request":
-		return object{"status": "ok", "found": false, "data": object{}, "metadata": object{}}
+	case "comm_open": // the kernel knows no target, and the client would wait
+		k.publish(r, "comm_close", object{"comm_id": r.arguments().Comm, "data": object{}})
 	case "is_complete_request":
 		return object{"status": "unknown"}
 	case "history_request":
@@ -113,6 +124,14 @@ func kernelInfo() object {
 // watchParent ends a kernel whose Jupyter was killed.
 func watchParent(ctx context.Context, shutDown func()) {
 	if os.Getenv("JPY_PARENT_PID") == "" {
+		return
+	}
+	if runtime.GOOS == "windows" { // where an orphan keeps its parent's id, but any process can be waited for
+		if parent, err := os.FindProcess(os.Getppid()); err == nil {
+			if _, err := parent.Wait(); err == nil {
+				shutDown()
+			}
+		}
 		return
 	}
 	for parent := os.Getppid(); ctx.Err() == nil && os.Getppid() == parent; {

@@ -25,6 +25,9 @@ func (s *Session) build(ctx context.Context, code scope) (string, error) {
 	if err != nil {
 		return "", syntaxError(err)
 	}
+	if err := s.provideGota(ctx, source); err != nil {
+		return "", err
+	}
 	if err := os.WriteFile(filepath.Join(s.module, "main.go"), []byte(source), 0o600); err != nil {
 		return "", err
 	}
@@ -34,7 +37,7 @@ func (s *Session) build(ctx context.Context, code scope) (string, error) {
 	return executable, err
 }
 
-// listPackages catalogues the standard library, nmrbss, gonum and gonum/plot.
+// listPackages catalogues the standard library, nmrbss, gonum, gonum/plot and gota.
 func (s *Session) listPackages(ctx context.Context) error {
 	if s.packages != nil {
 		return nil
@@ -53,6 +56,7 @@ func (s *Session) listPackages(ctx context.Context) error {
 	for i, prefix := range prefixes {
 		s.packages.add(prefix, filepath.Dir(dirs[i]))
 	}
+	s.packages["dataframe"] = []candidate{{path: dataframePackage}}
 	return nil
 }
 

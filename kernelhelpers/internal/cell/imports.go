@@ -43,6 +43,8 @@ func packageName(importPath string) string {
 	return importPath
 }
 
+const endOfImports = "// The declarations of the cells follow.\n\n"
+
 // program returns the scope as a Go file. As after goimports, it has the
 // imports that the code uses: those declared, or else those that find supplies.
 func (s scope) program(find func(name string, members []string) string) (string, error) {
@@ -68,7 +70,7 @@ func (s scope) program(find func(name string, members []string) string) (string,
 	if strings.Contains(program.String(), `"`+library.Module+"/") {
 		fmt.Fprintf(&program, "import _ %q\n", library.Module+"/kernelhelpers") // so that fits have bars and memory in a cell that shows nothing
 	}
-	return program.String() + body, nil
+	return program.String() + endOfImports + body, nil
 }
 
 // qualifiers finds every x.Member whose x the code does not declare.

@@ -45,6 +45,9 @@ var carried = sync.OnceValues(func() (contents, error) {
 			return nil, err
 		}
 	}
+	for name, content := range bridgeFiles() {
+		files[path.Join(bridgeFolder, name)] = content
+	}
 	return files, nil
 })
 

@@ -15,7 +15,7 @@ import (
 const root = "../../.."
 
 func TestModuleCopiesAreCurrent(t *testing.T) {
-	for name, copied := range map[string][]byte{"go.mod": goMod, "go.sum": goSum} {
+	for name, copied := range map[string][]byte{"go.mod": goMod, "go.sum": goSum, bridgeFolder + "/gotaframe.go": bridgeSource} {
 		original, err := os.ReadFile(filepath.Join(root, name))
 		if err != nil {
 			t.Fatal(err)
@@ -23,6 +23,30 @@ func TestModuleCopiesAreCurrent(t *testing.T) {
 		if !bytes.Equal(original, copied) {
 			t.Errorf("%s has changed; run `go generate ./kernelhelpers/...`", name)
 		}
+	}
+}
+
+func TestGotaIsTheVersionThatTheBridgeRequires(t *testing.T) {
+	if content, err := os.ReadFile(filepath.Join(root, bridgeFolder, "go.mod")); !bytes.Contains(content, []byte(Gota+" "+GotaVersion+"\n")) {
+		t.Errorf("the bridge does not require gota %s (%v)", GotaVersion, err)
+	}
+}
+
+func TestGoTakesTheBridgeFromItsFolder(t *testing.T) {
+	proxy, err := OfferBridge(filepath.Join(t.TempDir(), "a b,c"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	download := exec.Command("go", "mod", "download", "-json", Bridge+"@latest")
+	download.Dir = t.TempDir()
+	download.Env = append(download.Environ(), "GOPROXY="+proxy, "GONOPROXY=none", "GONOSUMDB="+Bridge, "GOMODCACHE="+t.TempDir(), "GOFLAGS=-modcacherw")
+	listing, err := download.Output()
+	var module struct{ Dir string }
+	if err != nil || json.Unmarshal(listing, &module) != nil {
+		t.Fatalf("%v\n%s", err, listing)
+	}
+	if source, _ := os.ReadFile(filepath.Join(module.Dir, "gotaframe.go")); !bytes.Equal(source, bridgeSource) {
+		t.Errorf("%s is not the bridge", module.Dir)
 	}
 }
 

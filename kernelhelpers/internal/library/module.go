@@ -57,7 +57,8 @@ func InitModule(dir, libraryDir string) error {
 	if err != nil {
 		return err
 	}
-	err = errors.Join(file.AddModuleStmt("notebook"), file.AddRequire(Module, "v0.0.0"), file.AddReplace(Module, "", libraryDir, ""))
+	err = errors.Join(file.AddModuleStmt("notebook"), file.AddRequire(Module, "v0.0.0"), file.AddReplace(Module, "", libraryDir, ""),
+		file.AddReplace(Bridge, "", filepath.Join(libraryDir, bridgeFolder), ""))
 	if err != nil {
 		return err
 	}

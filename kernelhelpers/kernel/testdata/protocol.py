@@ -1,5 +1,6 @@
 """Drives the built-in kernel with Jupyter's own client and conformance tests."""
 import os
+import time
 import unittest
 
 import jupyter_kernel_test
@@ -46,6 +47,31 @@ class Builtin(jupyter_kernel_test.KernelTests):
         self.assertIn("%wasm is not supported", failed["evalue"])
         self.assertEqual(later["status"], "aborted")
         self.assertEqual(self.run_cell("!true")[0]["status"], "ok")
+
+    def test_run_all_stops_at_a_syntax_error_in_its_first_cell(self):
+        self.run_cell("")
+        self.kc.execute("func (")
+        for _ in range(3):
+            time.sleep(0.05)  # a browser sends its cells one by one
+            self.kc.execute("!echo too far")
+        replies = [self.get_non_kernel_info_reply(timeout=PATIENCE)["content"]["status"] for _ in range(4)]
+        self.assertEqual(replies, ["error"] + 3 * ["aborted"])
+
+    def test_an_unknown_comm_is_closed(self):
+        self.flush_channels()
+        self.kc.shell_channel.send(self.kc.session.msg("comm_open", {"comm_id": "c1", "target_name": "jupyter.widget", "data": {}}))
+        while (message := self.kc.get_iopub_msg(timeout=PATIENCE))["msg_type"] != "comm_close":
+            pass
+        self.assertEqual(message["content"]["comm_id"], "c1")
+        self.run_cell("")
+
+    def test_names_are_completed_and_explained(self):
+        code = '%%\nfmt.Print("σ😀", bss.Open("a").Prepro'
+        reply = self.kc.complete(code, reply=True, timeout=PATIENCE)["content"]
+        self.assertEqual((reply["matches"], code[reply["cursor_start"]:reply["cursor_end"]]), (["Preprocess"], "Prepro"))
+        reply = self.kc.inspect(code + "cess(", reply=True, timeout=PATIENCE)["content"]
+        self.assertIn("Preprocess(steps ...bss.Step)", reply["data"]["text/plain"])
+        self.run_cell("")
 
     def test_silence(self):
         count = self.run_cell("")[0]["execution_count"]
