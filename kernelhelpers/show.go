@@ -23,8 +23,12 @@ import (
 //     long one keeps its first and last rows and counts the others;
 //   - a *bss.Figure, a gonum *plot.Plot or an image.Image as an image;
 //   - a slice of the library's values, of frames, matrices or plots, item by item;
+//   - a []string, such as a result's warnings, as lines;
 //   - nil as nothing, so that Show(figure.Save(path)) reports only a failure;
 //   - anything else as the text that fmt.Print gives.
+//
+// Spectra and maps can be zoomed wherever the notebook runs scripts. To show only
+// their pictures, set NMRBSS_NO_SCRIPT to 1.
 //
 // An error, or a value whose Err method returns one, is printed on standard
 // error and ends the cell as failed.
@@ -42,7 +46,7 @@ func Show(values ...any) {
 }
 
 func show(value any) error {
-	parts, err := view.Viewer{Figures: wire.InNotebook()}.Of(value)
+	parts, err := view.Viewer{Figures: wire.InNotebook(), NoScript: os.Getenv(view.NoScriptEnv) == "1"}.Of(value)
 	if err != nil {
 		return err
 	}

@@ -15,14 +15,14 @@ import (
 // page is a tab of headless Chromium, driven by the DevTools protocol over a
 // pair of pipes: JSON messages, each ended by a zero byte.
 type page struct {
-	t        *testing.T
+	t        testing.TB
 	commands *os.File
 	answers  *bufio.Reader
 	session  string
 	sent     int
 }
 
-func openPage(t *testing.T, url string) *page {
+func openPage(t testing.TB, url string) *page {
 	theirCommands, commands, commandErr := os.Pipe()
 	answers, theirAnswers, answerErr := os.Pipe()
 	profile, profileErr := os.MkdirTemp(binDir, "chromium-")
@@ -73,10 +73,12 @@ func (p *page) call(method string, parameters object) answer {
 	return answer{}
 }
 
-// holds reports whether a JavaScript expression is true.
-func (p *page) holds(expression string) bool {
-	return p.call("Runtime.evaluate", object{"expression": expression}).Result.Value == true
+func (p *page) value(expression string) any {
+	return p.call("Runtime.evaluate", object{"expression": expression}).Result.Value
 }
+
+// holds reports whether a JavaScript expression is true.
+func (p *page) holds(expression string) bool { return p.value(expression) == true }
 
 func (p *page) waitFor(expression string) {
 	p.t.Helper()

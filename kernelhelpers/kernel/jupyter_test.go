@@ -23,7 +23,7 @@ import (
 const python = "/usr/bin/python3"
 
 // need skips a test whose tool does not run, or under CI fails it.
-func need(t *testing.T, debianPackage string, probe ...string) {
+func need(t testing.TB, debianPackage string, probe ...string) {
 	t.Helper()
 	if err := exec.Command(probe[0], probe[1:]...).Run(); err != nil && os.Getenv("CI") == "true" {
 		t.Fatalf("install %s: %v", debianPackage, err)
@@ -173,7 +173,7 @@ func status(url string) int {
 	return response.StatusCode
 }
 
-func waitFor(t *testing.T, what string, done func() bool) {
+func waitFor(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(4 * time.Minute); !done(); time.Sleep(100 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -197,8 +197,15 @@ func TestABrowserRunsACellAndSeesItsFigure(t *testing.T) {
 	page := openPage(t, address+"/notebooks/mine.ipynb?token="+token)
 	page.waitFor(`Jupyter.notebook.kernel.info_reply.implementation == "nmrbss"`)
 	page.waitFor(`document.querySelector('[data-jupyter-action$="run-cell-and-select-next"]').click() || true`)
-	page.waitFor(`document.querySelector(".output_png img")?.naturalWidth > 0 || !!document.querySelector(".output_error")`)
-	if !page.holds(`document.querySelector(".output_png img").getBoundingClientRect().width > 400 && document.body.innerText.includes("5 spectra of")`) {
-		t.Error("the cell shows no figure or no summary")
+	page.waitFor(`!!document.querySelector(".nmrbss-figure canvas, .output_error")`)
+	if !page.holds(`document.querySelector("canvas").getBoundingClientRect().width > 400 && document.body.innerText.includes("5 spectra of")`) {
+		t.Error("the cell shows no figure to zoom, or no summary")
+	}
+
+	// This Jupyter has not signed the course, so it runs none of its scripts.
+	page.call("Page.navigate", object{"url": address + "/notebooks/01-quickstart.ipynb"})
+	page.waitFor(`Jupyter.notebook.notebook_name == "01-quickstart.ipynb" && document.querySelector(".output img").naturalWidth > 0`)
+	if !page.holds(`document.querySelector(".output img").getBoundingClientRect().width > 400 && !document.querySelector(".nmrbss-figure canvas")`) {
+		t.Error("an untrusted notebook does not show the plain picture")
 	}
 }

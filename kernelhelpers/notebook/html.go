@@ -2,6 +2,7 @@ package notebook
 
 import (
 	"cmp"
+	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
 	"fmt"
@@ -12,11 +13,14 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/library"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/markdown"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/view"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -31,6 +35,22 @@ type page struct {
 	Provenance     provenance.Log
 }
 
+// Script returns the script that the page's figures need, if any do.
+func (p page) Script() template.JS {
+	for _, c := range p.Cells {
+		if slices.ContainsFunc(c.Blocks, func(b block) bool { return b.zoomable }) {
+			return template.JS(bss.FigureScript())
+		}
+	}
+	return ""
+}
+
+// ScriptHash lets that script run, and no other that a cell has put on the page.
+func (p page) ScriptHash() string {
+	hash := sha256.Sum256([]byte(p.Script()))
+	return base64.StdEncoding.EncodeToString(hash[:])
+}
+
 func (p page) write(w io.Writer) (err error) {
 	if p.Version, err = library.Version(); err != nil {
 		return err
@@ -39,6 +59,7 @@ func (p page) write(w io.Writer) (err error) {
 }
 
 type pageCell struct {
+	Fold   string // if set, the cell is folded away under this line
 	Count  string
 	Code   template.HTML
 	Blocks []block
@@ -50,12 +71,23 @@ type block struct {
 	Image template.URL
 	Text  string
 	Alarm bool
+
+	zoomable bool
+}
+
+// display presents the richest form of an output, other than Markdown.
+func (b bundle) display(noScript bool) block {
+	if html, zoomable := view.CutScript(b.text(wire.HTML)); html != "" && (!zoomable || !noScript) {
+		return block{HTML: template.HTML(html), zoomable: zoomable}
+	}
+	return block{Image: template.URL(b.imageURL()), Text: plain(b.text(wire.Text))}
 }
 
 // WriteHTML writes the notebook as one page that needs no other file and no
 // network: figures and local images are embedded, and equations become MathML.
-// The page runs no scripts. After [Notebook.Run] it ends with the inputs' hashes
-// and the settings of each fit, and of each dataset that was shown.
+// The page runs no script but the one that zooms spectra. After [Notebook.Run] it
+// ends with the inputs' hashes and the settings of each fit, and of each dataset
+// that was shown.
 func (n *Notebook) WriteHTML(w io.Writer) error {
 	p := page{Title: n.title(), Provenance: n.provenance}
 	for _, c := range n.file.Cells {
@@ -113,12 +145,10 @@ func (n *Notebook) presentOutput(c *cellRecord, o *output) (block, error) {
 		return block{Text: plain(string(*o.Text)), Alarm: o.Stream == "stderr"}, nil
 	case o.Type == errorOutput:
 		return block{Text: plain(strings.Join(o.Traceback, "\n")), Alarm: true}, nil
-	case o.Data.text(wire.HTML) != "":
-		return block{HTML: template.HTML(o.Data.text(wire.HTML))}, nil
-	case o.Data.text("text/markdown") != "":
+	case o.Data.text(wire.HTML) == "" && o.Data.text("text/markdown") != "":
 		return n.prose(c, o.Data.text("text/markdown"))
 	}
-	return block{Image: template.URL(o.Data.imageURL()), Text: plain(o.Data.text(wire.Text))}, nil
+	return o.Data.display(n.NoScript), nil
 }
 
 const svgType = "image/svg+xml"

@@ -3,11 +3,11 @@
 //
 // Cells have GoNB's syntax. Declarations persist from cell to cell, and what
 // follows a line with %% is the body of main. The standard library, nmrbss,
-// gonum and gonum/plot are imported automatically. Of GoNB's commands, %%,
+// gonum, gonum/plot and gota's dataframe are imported automatically. Of GoNB's commands, %%,
 // %main, %args, %env, %cd, %rm, %reset, ! and !* work, and any other is an error.
 // To use another module, begin a cell with "!*go get MODULE".
 //
-// [WriteReport] exports a single result in the same form.
+// A [Report] exports a single result in the same form.
 //
 // Cells import the version of nmrbss that the running program was built from.
 package notebook
@@ -30,6 +30,10 @@ import (
 
 // Notebook is a Jupyter notebook, as [Read] returns it.
 type Notebook struct {
+	// NoScript makes figures plain pictures, in the outputs of [Notebook.Run] and
+	// on the page of [Notebook.WriteHTML], which then holds no script of ours.
+	NoScript bool
+
 	path string
 	file document
 

@@ -128,3 +128,38 @@ func TestADisplayIDReplacesAnEarlierCellsOutput(t *testing.T) {
 		t.Errorf("got %+v, then %+v", first.Outputs, second.Outputs)
 	}
 }
+
+func TestATaggedCellMayFail(t *testing.T) {
+	t.Parallel()
+	n := read(t, t.TempDir(), `{"nbformat": 4, "cells": [
+	 {"cell_type": "code", "metadata": {"tags": ["raises-exception"]}, "source": "func ("},
+	 {"cell_type": "code", "metadata": {"tags": "odd"}, "source": "!echo went on"}]}`)
+	if err := n.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if cells := n.file.Cells; cells[0].Outputs[0].Type != errorOutput || !strings.HasPrefix(string(*cells[1].Outputs[0].Text), "went on") {
+		t.Errorf("the outputs are %+v and %+v", cells[0].Outputs[0], cells[1].Outputs[0])
+	}
+}
+
+func TestAPageHasOneScriptOrNone(t *testing.T) {
+	t.Parallel()
+	n := read(t, t.TempDir(), `{"nbformat": 4, "cells": [{"cell_type": "code",
+	 "source": "%%\nf := bss.FromMatrix(mat.NewDense(1, 3, []float64{0, 1, 0})).Plot()\nkernelhelpers.Show(f, f, []string{\"<a>\", \"b\"})"}]}`)
+	if err := n.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if ipynb, page := exported(t, n); strings.Count(ipynb, "<script>") != 2 || strings.Count(page, "<script>") != 1 || !strings.Contains(page, "&lt;a&gt;<br>\nb") {
+		t.Error("want a script with each output, one on the page, and strings as lines")
+	}
+	n.NoScript = true
+	if _, page := exported(t, n); strings.Contains(page, "<script") || strings.Count(page, "<img") != 2 {
+		t.Error("the page has a script, or lacks the pictures")
+	}
+	if err := n.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if ipynb, _ := exported(t, n); strings.Contains(ipynb, "<script") || strings.Count(ipynb, "image/png") != 2 {
+		t.Error("the notebook has a script, or lacks the pictures")
+	}
+}

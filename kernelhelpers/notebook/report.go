@@ -5,50 +5,44 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/markdown"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/view"
-	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
-const reportModel = `Each mixture is taken to be a weighted sum of the same pure spectra:
-
-$$X \approx A \, S$$
-
+const reportModel = `Each mixture is taken to be a weighted sum of the same pure spectra, $X \approx A \, S$.
 A row of $X$ is a mixture, a row of $S$ is a source, and $A$ holds the concentrations.`
+
+// longestOpenTable is the number of rows beyond which a table is folded away.
+const longestOpenTable = 12
 
 // Report holds the settings of a report. Its zero value is ready to use.
 type Report struct {
-	Title string // "Separation report" if empty
+	Title    string // "Separation report" if empty
+	NoScript bool   // makes the figures plain pictures, and leaves no script on the page
 }
 
 // WriteReport is [Report.Write] with the default settings.
 func WriteReport(w io.Writer, result *bss.Result) error { return Report{}.Write(w, result) }
 
-// Write writes a separation as a page like that of [Notebook.WriteHTML]:
-// its summary and warnings, figures and whole tables, and the version, the
-// inputs' hashes and every setting.
+// Write writes a separation as a dated page like that of [Notebook.WriteHTML].
+// The answer comes first: any warnings, the sources under their names, and their
+// concentrations or decay constants. The checks follow, folded away, and then
+// the inputs' hashes, every setting and the version.
 func (settings Report) Write(w io.Writer, result *bss.Result) error {
 	if err := result.Err(); err != nil {
 		return err
 	}
-	r := report{page: page{Title: cmp.Or(settings.Title, "Separation report")}}
-	r.Cells = []pageCell{{Blocks: []block{{HTML: template.HTML("<h1>" + template.HTMLEscapeString(r.Title) + "</h1>")}}}}
+	r := report{page: page{Title: cmp.Or(settings.Title, "Separation report")}, viewer: view.Viewer{Figures: true, NoScript: settings.NoScript}}
 	r.Provenance.Add(provenance.Of(result))
-	r.section(reportModel, view.Summary(result.String()))
-	r.section("## Sources", figure(result.Plot()))
-	r.section("## Concentrations", table(result.Concentrations()), figure(result.PlotConcentrations()))
-	r.section("## Uncertainty", table(result.Intervals()))
-	r.section("## Residual", table(result.Misfit()), figure(result.PlotResidual()))
-	r.section("## Shifts and line widths", figure(result.PlotShifts()), table(result.LineWidths()))
-	r.section("## Decays", table(result.Decays()), figure(result.PlotDecays()), figure(result.PlotDOSY()))
-	r.section("## Geometry of the mixtures", figure(result.PlotClustering()), figure(result.PlotCone()))
-	r.section("## Mixtures", view.Summary(result.Mixtures().String()), figure(result.Mixtures().Plot()))
-	if result.Iterations() > 1 {
-		r.section("## Convergence", figure(result.PlotConvergence()))
-	}
+	r.head(result)
+	r.answer(result)
+	r.checks(result)
 	if r.err != nil {
 		return fmt.Errorf("cannot make the report: %w", r.err)
 	}
@@ -57,40 +51,107 @@ func (settings Report) Write(w io.Writer, result *bss.Result) error {
 
 type report struct {
 	page
-	err error
+	viewer view.Viewer
+	err    error
 }
 
-// figure and table return nil for what this kind of result does not have.
-func figure(f *bss.Figure) view.Part {
-	if f.Err() != nil {
-		return nil
+var reportHead = template.Must(template.New("head").Parse(`<h1>{{.Title}}</h1>
+<p class="byline"><time>{{.Date}}</time> · {{.Headline}}</p>
+{{- with .Warnings}}
+<div class="warnings">{{range .}}<p><strong>Warning:</strong> {{.}}</p>{{end}}</div>
+{{- end}}`))
+
+func (r *report) head(result *bss.Result) {
+	var head strings.Builder
+	r.note(reportHead.Execute(&head, struct {
+		Title, Date, Headline string
+		Warnings              []string
+	}{r.Title, time.Now().Format(time.DateOnly), firstLine(result), result.Warnings()}))
+	r.section("", block{HTML: template.HTML(strings.ToValidUTF8(head.String(), "\uFFFD"))})
+}
+
+// firstLine leaves out the notes and warnings of a summary.
+func firstLine(summary fmt.Stringer) string {
+	line, _, _ := strings.Cut(summary.String(), "\n")
+	return line
+}
+
+func (r *report) answer(result *bss.Result) {
+	if decays := result.Decays(); decays.Err() == nil { // its concentrations only trace these
+		r.section("Decay coefficients", r.table(untitled(decays)), r.figure(result.PlotDOSY()))
+		r.section("Sources", r.figure(result.Plot()))
+		return
 	}
-	return view.Figure(f)
-}
-
-func table(t *bss.Table) view.Part {
-	if t.Err() != nil {
-		return nil
+	r.section("Sources", r.figure(result.Plot()))
+	amounts := view.Concentrations(result)
+	if amounts.Len() <= longestOpenTable {
+		r.section(amounts.Title(), r.table(untitled(amounts)))
+		return
 	}
-	return view.WholeTable(t)
+	r.section(result.Concentrations().Title(), r.figure(result.PlotConcentrations()))
+	r.fold(fmt.Sprintf("Table of the %d mixtures", amounts.Len()), r.table(amounts))
 }
 
-// section adds prose and the parts that there are, unless there are none.
-func (r *report) section(prose string, parts ...view.Part) {
-	heading, err := markdown.HTML(prose, func(address string) string { return address })
+func untitled(t *bss.Table) *bss.Table { return bss.NewTable("", t.Columns()...) }
+
+func (r *report) checks(result *bss.Result) {
+	notes := result.Notes()
+	if decays := result.Decays(); decays.Err() == nil {
+		repeatsTable := decays.Columns()[1].Name() + " of each source"
+		notes = slices.DeleteFunc(notes, func(note string) bool { return strings.HasPrefix(note, repeatsTable) })
+	}
+	for _, line := range view.ResidualLine(result) {
+		notes = append(notes, line.Text())
+	}
+	model, err := markdown.HTML(reportModel, func(address string) string { return address })
 	r.note(err)
-	blocks := []block{{HTML: template.HTML(heading)}}
-	for _, part := range parts {
-		if part == nil {
-			continue
-		}
-		forms, err := part.Forms()
-		r.note(err)
-		data := encodeBundle(forms)
-		blocks = append(blocks, block{HTML: template.HTML(data.text(wire.HTML)), Image: template.URL(data.imageURL()), Text: part.Text()})
+	r.section("Notes and checks", block{HTML: template.HTML(model)}, r.part(view.Summary(strings.Join(notes, "\n"))))
+	r.fold("Fit of the decays", r.figure(result.PlotDecays()))
+	r.fold("Residual", r.figure(result.PlotResidual()), r.table(result.Misfit()))
+	r.fold("Shifts and line widths", r.figure(result.PlotShifts()), r.table(result.LineWidths()))
+	r.fold("Geometry of the mixtures", r.figure(result.PlotClustering()), r.figure(result.PlotCone()))
+	r.fold("Mixtures: "+firstLine(result.Mixtures()), r.figure(result.Mixtures().Plot()))
+	if result.Iterations() > 1 {
+		r.fold("Convergence", r.figure(result.PlotConvergence()))
 	}
-	if len(blocks) > 1 {
-		r.Cells = append(r.Cells, pageCell{Blocks: blocks})
+}
+
+// figure and table return an empty block for what this kind of result does not have.
+func (r *report) figure(f *bss.Figure) block {
+	parts, err := r.viewer.Of(f)
+	if err != nil {
+		return block{}
+	}
+	return r.part(parts[0])
+}
+
+func (r *report) table(t *bss.Table) block {
+	if t.Err() != nil {
+		return block{}
+	}
+	return r.part(view.WholeTable(t))
+}
+
+func (r *report) part(part view.Part) block {
+	forms, err := part.Forms()
+	r.note(err)
+	shown := encodeBundle(forms).display(r.viewer.NoScript)
+	shown.Text = part.Text()
+	return shown
+}
+
+// section adds blocks, under a heading if it has one.
+func (r *report) section(heading string, blocks ...block) {
+	if heading != "" {
+		blocks = slices.Insert(blocks, 0, block{HTML: template.HTML("<h2>" + template.HTMLEscapeString(heading) + "</h2>")})
+	}
+	r.Cells = append(r.Cells, pageCell{Blocks: blocks})
+}
+
+// fold adds blocks that open at a click on a line, unless all are empty.
+func (r *report) fold(line string, blocks ...block) {
+	if slices.ContainsFunc(blocks, func(b block) bool { return b != block{} }) {
+		r.Cells = append(r.Cells, pageCell{Fold: line, Blocks: blocks})
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/cell"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/provenance"
+	"github.com/nmrbss/nmrbss/kernelhelpers/internal/view"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -23,7 +24,8 @@ var ErrCellFailed = errors.New("a cell failed")
 // Jupyter, they run in the notebook's folder. The file itself does not change.
 //
 // Run stops when ctx is cancelled, or with [ErrCellFailed] at the first cell that
-// fails. That cell then holds the error, and the later ones hold no output.
+// fails. That cell then holds the error, and the later ones hold no output. A
+// cell with the tag raises-exception may fail without stopping it.
 func (n *Notebook) Run(ctx context.Context) error {
 	if err := n.run(ctx); err != nil {
 		return fmt.Errorf("%s: %w", n.path, err)
@@ -42,6 +44,9 @@ func (n *Notebook) run(ctx context.Context) error {
 	defer session.Close()
 	runnable := n.clearOutputs()
 	session.Setenv(provenance.Env, "1")
+	if n.NoScript {
+		session.Setenv(view.NoScriptEnv, "1")
+	}
 	outputs := &recorder{displays: map[string]*output{}}
 	defer func() {
 		n.provenance = outputs.provenance
@@ -54,6 +59,8 @@ func (n *Notebook) run(ctx context.Context) error {
 		c.Count, outputs.cell = json.RawMessage(strconv.Itoa(number)), c
 		if err := session.Execute(ctx, number, string(c.Source), outputs); ctx.Err() != nil {
 			return ctx.Err()
+		} else if err != nil && c.hasTag("raises-exception") {
+			outputs.fail(err)
 		} else if err != nil {
 			complaint := outputs.complaint()
 			outputs.fail(err)
@@ -61,6 +68,12 @@ func (n *Notebook) run(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (c *cellRecord) hasTag(tag string) bool {
+	var metadata struct{ Tags []string }
+	_ = json.Unmarshal(c.Metadata, &metadata) // metadata of another shape has no tags
+	return slices.Contains(metadata.Tags, tag)
 }
 
 // clearOutputs returns the cells that have code to run.

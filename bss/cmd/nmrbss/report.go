@@ -1,7 +1,7 @@
 package main
 
 import (
-	"errors"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -16,11 +16,14 @@ type reportFlags struct{ notebook.Report }
 
 func (f *reportFlags) define(command *cobra.Command) {
 	command.Flags().StringVar(&f.Title, "title", "", "head the report with `TEXT`")
+	command.Flags().BoolVar(&f.NoScript, "no-script", false, "give the report plain pictures, which cannot be zoomed, and no script")
 }
 
 func (f *reportFlags) check(command *cobra.Command, withReport bool) error {
-	if command.Flags().Changed("title") && !withReport {
-		return errors.New("--title would have no effect without a report; add --report")
+	for _, flag := range []string{"title", "no-script"} {
+		if command.Flags().Changed(flag) && !withReport {
+			return fmt.Errorf("--%s would have no effect without a report; add --report", flag)
+		}
 	}
 	return nil
 }

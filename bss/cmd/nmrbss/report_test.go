@@ -2,9 +2,12 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
@@ -35,8 +38,17 @@ func TestReportIsOneWholeFile(t *testing.T) {
 	if figures := strings.Count(page, `src="data:image/png;base64,`); figures < 4 || figures != strings.Count(page, "src=") {
 		t.Errorf("%d embedded figures", figures)
 	}
-	if found := regexp.MustCompile(`<script|<link|href=|url\(`).FindString(page); found != "" {
-		t.Errorf("the report holds %s", found)
+	if found := regexp.MustCompile(`<link|href=|url\(`).FindString(page); found != "" || strings.Count(page, "<script>") != 1 {
+		t.Errorf("the report holds %q, or not one script", found)
+	}
+	visible := regexp.MustCompile(`(?s)<details>.*?</details>`).ReplaceAllString(page, "")
+	if strings.Contains(visible, ">mix70<") || strings.Index(page, "Warning:") > strings.Index(page, "<img") {
+		t.Error("a long table is not folded, or the warnings do not come first")
+	}
+	for _, line := range slices.Concat(result.Warnings(), result.Notes()) {
+		if start := line[:20]; strings.Count(page, start) != 1 {
+			t.Errorf("%q appears %d times", start, strings.Count(page, start))
+		}
 	}
 	if err := saveReport(bss.Open("absent.csv").Unmix(), "report.html"); err == nil || contentsOf(t, ".")["report.html"] != page {
 		t.Errorf("a failed result gave %v, or replaced the report", err)
@@ -54,5 +66,34 @@ func TestTheTitleIsText(t *testing.T) {
 		if want := "<" + tag + ">&lt;b&gt;*Lot*&amp;$7$</" + tag + ">"; !strings.Contains(page, want) {
 			t.Errorf("the report lacks %s", want)
 		}
+	}
+}
+
+func TestADiffusionReportLeadsWithD(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rng, table := testkit.Random(1), "mixture,b\n"
+	amounts := testkit.Fill(16, 2, rng.Float64)
+	for n := range 16 {
+		b := float64(n) / 40
+		amounts.SetRow(n, []float64{math.Exp(-4 * b), math.Exp(-11 * b)})
+		table += fmt.Sprintf("mix%d,%g\n", n+1, b)
+	}
+	putFile(t, "b.csv", table)
+	if err := bss.FromMatrix(testkit.Mix(rng, amounts, testkit.Peaks(rng, 2, 256, 4, 2), 1e-4), bss.PPMAxis(9, 0, 256)).Save("in.csv"); err != nil {
+		t.Fatal(err)
+	}
+	const line = "unmix in.csv --decay b.csv --sources 2 --out out --report"
+	wantStatus(t, line+" --names one", 1, "each of the 2 sources")
+	before := time.Now()
+	wantStatus(t, line+" --names quinine,camphene --no-script", 0, "camphene")
+	page := contentsOf(t, "out")["report.html"]
+	if at := strings.Index(page, ">quinine<"); at < 0 || at > strings.Index(page, "<img") {
+		t.Error("the named coefficients do not come first")
+	}
+	if !strings.Contains(page, before.Format(time.DateOnly)) && !strings.Contains(page, time.Now().Format(time.DateOnly)) {
+		t.Error("the report has no date")
+	}
+	if found := regexp.MustCompile(`<script|script-src|D of each source|\(s/m²\)`).FindString(page); found != "" {
+		t.Errorf("the report holds %q", found)
 	}
 }

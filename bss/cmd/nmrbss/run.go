@@ -17,6 +17,7 @@ import (
 
 func runCommand() *cobra.Command {
 	var outDir string
+	var noScript bool
 	cmd := &cobra.Command{
 		Use:   "run NOTEBOOK... --out DIR",
 		Short: "Execute notebooks, and write each as NAME.ipynb and NAME.html",
@@ -24,17 +25,18 @@ func runCommand() *cobra.Command {
 
 Cells have GoNB's syntax and run in their notebook's folder. DIR receives the
 executed NAME.ipynb and a NAME.html that needs no other file. A notebook stops
-at its first failing cell; it is still written, with the error, unless that
-would replace the input.`,
+at its first failing cell that lacks the tag raises-exception; it is still
+written, with the error, unless that would replace the input.`,
 		Example: "  nmrbss run notebooks/01-quickstart.ipynb --out out",
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if len(paths) == 0 || outDir == "" {
 				return usageError(cmd, errors.New("name at least one notebook, and a folder for the results with --out"))
 			}
-			return runNotebooks(cmd.Context(), paths, outDir, cmd.OutOrStdout())
+			return runNotebooks(cmd.Context(), paths, outDir, noScript, cmd.OutOrStdout())
 		},
 	}
 	cmd.Flags().StringVar(&outDir, "out", "", "write the results to the folder `DIR`")
+	cmd.Flags().BoolVar(&noScript, "no-script", false, "write plain pictures, which cannot be zoomed, and no script")
 	return cmd
 }
 
@@ -46,7 +48,7 @@ type notebookJob struct {
 }
 
 // runNotebooks carries on after a notebook fails, and reports every failure.
-func runNotebooks(ctx context.Context, paths []string, outDir string, log io.Writer) error {
+func runNotebooks(ctx context.Context, paths []string, outDir string, noScript bool, log io.Writer) error {
 	jobs, err := planNotebooks(paths, outDir)
 	if err != nil {
 		return err
@@ -56,6 +58,7 @@ func runNotebooks(ctx context.Context, paths []string, outDir string, log io.Wri
 	}
 	var failures []error
 	for _, job := range jobs {
+		job.NoScript = noScript
 		failures = append(failures, job.execute(ctx, log))
 		if ctx.Err() != nil {
 			break

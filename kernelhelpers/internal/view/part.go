@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/nmrbss/nmrbss/bss"
 	"github.com/nmrbss/nmrbss/kernelhelpers/internal/wire"
 )
 
@@ -48,19 +47,6 @@ func (s summary) Forms() (wire.Bundle, error) {
 
 // unbroken keeps a number and its unit on one line.
 var unbroken = strings.NewReplacer(" σ", "\u00a0σ", " %", "\u00a0%", " ppm", "\u00a0ppm", " Hz", "\u00a0Hz")
-
-// figurePart is a PNG, which unlike SVG survives in an untrusted notebook.
-type figurePart struct{ *bss.Figure }
-
-// Figure shows a figure that has not failed.
-func Figure(f *bss.Figure) Part { return figurePart{f} }
-
-func (f figurePart) Text() string { return f.String() }
-
-func (f figurePart) Forms() (wire.Bundle, error) {
-	image, err := f.PNG()
-	return wire.Bundle{wire.PNG: image}, err
-}
 
 // plotPart is a plot of the user's own, at the width and resolution of a Figure.
 type plotPart struct{ *plot.Plot }

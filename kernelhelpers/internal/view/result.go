@@ -17,14 +17,14 @@ func (v Viewer) result(r *bss.Result) []Part {
 	if decays := r.Decays(); decays.Err() == nil {
 		parts = slices.Concat(parts, table(decays), v.picture(r.PlotDecays))
 	} else {
-		parts = append(parts, table(concentrations(r))...)
+		parts = append(parts, table(Concentrations(r))...)
 	}
-	return append(parts, residualLine(r)...)
+	return append(parts, ResidualLine(r)...)
 }
 
-// concentrations is the result's table of them, with any intervals written
+// Concentrations is the result's table of them, with any intervals written
 // into its cells: 0.512 ± 0.003.
-func concentrations(r *bss.Result) *bss.Table {
+func Concentrations(r *bss.Result) *bss.Table {
 	plain, intervals := r.Concentrations(), r.Intervals()
 	if intervals.Err() != nil {
 		return plain
@@ -68,8 +68,8 @@ func plusMinus(values, margins []float64) []string {
 	return texts
 }
 
-// residualLine sums up the result's Misfit table.
-func residualLine(r *bss.Result) []Part {
+// ResidualLine sums up the result's Misfit table.
+func ResidualLine(r *bss.Result) []Part {
 	misfit := r.Misfit()
 	typical, worst := numbers(misfit, "rms (σ)"), numbers(misfit, "worst (σ)")
 	rms := floats.Norm(typical, 2) / math.Sqrt(float64(len(typical)))

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
@@ -17,7 +18,8 @@ import (
 
 // Viewer makes default views.
 type Viewer struct {
-	Figures bool // whether they include figures
+	Figures  bool // whether they include figures
+	NoScript bool // whether those are plain pictures
 }
 
 // finding is any value of the chain: it can fail, and can sum itself up.
@@ -37,7 +39,7 @@ func (v Viewer) Of(value any) ([]Part, error) {
 	case *bss.Table:
 		return []Part{tablePart{Table: value}}, nil
 	case *bss.Figure:
-		return []Part{figurePart{value}}, nil
+		return []Part{figurePart{value, v.NoScript}}, nil
 	case *bss.Dataset:
 		return append([]Part{summary(value.String())}, v.picture(value.Plot)...), nil
 	case *bss.Result:
@@ -56,6 +58,11 @@ func (v Viewer) Of(value any) ([]Part, error) {
 		return v.Of(matrixTable(value))
 	case frame.Frame:
 		return v.frame(value)
+	case []string:
+		if len(value) == 0 {
+			return nil, nil
+		}
+		return []Part{summary(strings.Join(value, "\n"))}, nil
 	}
 	if list := reflect.ValueOf(value); list.Kind() == reflect.Slice && hasView(list.Type().Elem()) {
 		return v.each(list)
@@ -140,7 +147,7 @@ func (v Viewer) picture(plot func() *bss.Figure) []Part {
 	if err := figure.Err(); err != nil {
 		return []Part{summary("not drawn: " + err.Error())}
 	}
-	return []Part{figurePart{figure}}
+	return []Part{figurePart{figure, v.NoScript}}
 }
 
 func table(t *bss.Table) []Part {
