@@ -5,6 +5,9 @@ import (
 	"encoding/json"
 	"io/fs"
 	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -59,6 +62,9 @@ func TestCommitted(t *testing.T) {
 				t.Errorf("code cell %d failed", i+1)
 			}
 		}
+		if bytes.Contains(committed, []byte("## Exercises")) != bytes.Contains(committed, []byte("<summary>Answers</summary>")) {
+			t.Error("its exercises lack their answers")
+		}
 		if !bytes.Contains(quickstart, []byte("`"+strings.TrimSuffix(name, ".ipynb")+"`")) {
 			t.Error("the quickstart's table of the course does not list it")
 		}
@@ -68,7 +74,10 @@ func TestCommitted(t *testing.T) {
 // TestNotebooks executes every notebook, and checks that the committed file holds the same kinds of output.
 func TestNotebooks(t *testing.T) {
 	forEachNotebook(t, func(t *testing.T, name string, committed []byte) {
-		executed, page := execute(t, name)
+		if bytes.Contains(committed, []byte("kernelhelpers/gotaframe")) {
+			needGota(t)
+		}
+		executed, page := execute(t, name, committed)
 		if diff := cmp.Diff(outline(t, committed), outline(t, executed)); diff != "" {
 			t.Errorf("the committed outputs are out of date (-committed +executed):\n%s", diff)
 		}
@@ -111,7 +120,22 @@ func TestMachinePath(t *testing.T) {
 	}
 }
 
-func execute(t *testing.T, path string) (ipynb []byte, page string) {
+// needGota skips a test unless gota is in Go's module cache. It downloads nothing.
+func needGota(t *testing.T) {
+	const gota = "github.com/go-gota/gota@v0.12.0"
+	probe := exec.Command("go", "mod", "download", gota)
+	probe.Dir, probe.Env = t.TempDir(), append(probe.Environ(), "GOPROXY=off", "GONOPROXY=none", "GOSUMDB=off")
+	if probe.Run() != nil {
+		t.Skipf("gota is not at hand; to run this lesson, first: go mod download %s", gota)
+	}
+}
+
+// execute runs a notebook in a folder of its own, as it may write files.
+func execute(t *testing.T, name string, committed []byte) (ipynb []byte, page string) {
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, committed, 0o600); err != nil {
+		t.Fatal(err)
+	}
 	book, err := notebook.Read(path)
 	if err != nil {
 		t.Fatal(err)
