@@ -3,16 +3,14 @@ package bss
 import (
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 	"strings"
 )
 
-// isEmpty reports whether m is nil, a nil pointer, or has no elements.
-func isEmpty(m interface{ Dims() (rows, columns int) }) bool {
-	if v := reflect.ValueOf(m); m == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
-		return true
-	}
+// isEmpty reports whether m has no elements. Nor has nil, a nil pointer, or a
+// view of one, such as its transpose, whose Dims panics.
+func isEmpty(m interface{ Dims() (rows, columns int) }) (empty bool) {
+	defer func() { empty = recover() != nil || empty }()
 	rows, columns := m.Dims()
 	return rows == 0 || columns == 0
 }

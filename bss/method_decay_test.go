@@ -118,7 +118,7 @@ func TestSeriesThatDoNotFit(t *testing.T) {
 		`delay is -1 for "mix1"`:   d.WithDelays(spectrum.Linear(-1, 1, 10)...).Err(),
 		"2 classes for 10 spectra": d.WithClasses("a", "b").Err(),
 		"differ only in letter":    d.WithClasses(slices.Repeat([]string{"Fat", "fat"}, 5)...).Err(),
-		"convert other units":      d.WithSeries(NewTable("", names, FloatColumn("delay (ms)", x...))).Err(),
+		"convert other units":      d.WithSeries(NewTable("", names, FloatColumn("delay (fortnights)", x...))).Err(),
 		"holds text":               d.WithSeries(NewTable("", names, TextColumn("b", d.Names()...))).Err(),
 		`"mix2" is not among`:      d.WithSeries(NewTable("", TextColumn("n", "mix1"), FloatColumn("b", 1))).Err(),
 		"11 rows for 10":           d.WithSeries(NewTable("", TextColumn("n", append(d.Names(), "x")...), FloatColumn("b", append(x, 2)...))).Err(),

@@ -21,10 +21,11 @@ import (
 //
 //   - Bruker experiments, given as the folder, a pdata/N folder or a data file.
 //     A pseudo-2D series gives a spectrum for each row;
-//   - JCAMP-DX, NMRPipe, Varian, JEOL and Spinsolve data;
+//   - JCAMP-DX, NMRPipe, Varian, JEOL, Spinsolve, Sparky and nmrML data;
 //   - CSV and other delimited text, .xlsx, and the text exports of TopSpin,
-//     MestReNova and NMRProcFlow, with a spectrum in each column or in each row;
-//   - NumPy .npy, in which the first axis counts the spectra, and MATLAB .mat;
+//     MestReNova and NMRProcFlow, with a spectrum in each column or in each row,
+//     or a row for each point of each;
+//   - NumPy .npy, in which the first axis counts the spectra, .npz, and MATLAB .mat;
 //   - zips of any of these, and the .nmrbss files of [Dataset.Save].
 //
 // It gives FIDs only where there is no spectrum, or where their file is named.
@@ -74,6 +75,12 @@ func (r Reader) open(patterns []string) (d *Dataset, err error) {
 		}
 		readings, d.inputs = append(readings, found...), append(d.inputs, Input{Path: path, SHA256: hashOf(found)})
 	}
+	for _, found := range readings {
+		found.from.Label = plainSpaces.Replace(found.from.Label)
+		for i, record := range found.set.Records {
+			found.set.Records[i].Name = plainSpaces.Replace(record.Name)
+		}
+	}
 	nameSpectra(readings)
 	for _, found := range readings {
 		if err := found.set.Validate(); err != nil {
@@ -88,6 +95,9 @@ func (r Reader) open(patterns []string) (d *Dataset, err error) {
 	}
 	return d, err
 }
+
+// plainSpaces makes names that look alike equal, whatever program they were copied from.
+var plainSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2007", " ", "\u2009", " ", "\u200b", "")
 
 func isSavedFile(path string) bool {
 	from, err := source.OnDisk(path)
@@ -212,6 +222,7 @@ func describeWindow(fid spectrum.Axis) string {
 // OpenTable reads a table, such as one of concentrations, from .xlsx, CSV or other
 // delimited text with a row of headings. Numbers become Float columns. Names
 // stay Text, and so do codes such as 007 and whole numbers in the first column.
+// Times written h:mm:ss become seconds, and a last row of totals is left out.
 func OpenTable(path string) *Table { return Reader{}.OpenTable(path) }
 
 func (r Reader) openTable(path string) (table *Table, err error) {
@@ -229,6 +240,10 @@ func (r Reader) openTable(path string) (table *Table, err error) {
 	}
 	columns, names := make([]Column, len(found)), make([]string, len(found))
 	for i, column := range found {
+		column.Name = plainSpaces.Replace(column.Name)
+		for j, text := range column.Texts {
+			column.Texts[j] = plainSpaces.Replace(text)
+		}
 		columns[i], names[i] = TextColumn(column.Name, column.Texts...), column.Name
 		if column.Numbers != nil {
 			columns[i] = FloatColumn(column.Name, column.Numbers...)

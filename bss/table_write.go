@@ -1,8 +1,11 @@
 package bss
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +16,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/format/delimited"
 	"github.com/nmrbss/nmrbss/bss/internal/format/grid"
 	"github.com/nmrbss/nmrbss/bss/internal/format/xlsx"
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 )
 
 // String lays the table out as aligned text, with six significant digits. Of a
@@ -100,17 +104,37 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	if err := t.Err(); err != nil {
 		return err
 	}
-	return t.write(delimited.NewWriter(w, ','))
+	if v := reflect.ValueOf(w); w == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
+		return errors.New("WriteCSV: the writer is nil; give one such as os.Stdout, or use Save")
+	}
+	return t.write(w, ',')
 }
 
-func (t *Table) write(w *delimited.Writer) error {
+// write formats blocks of rows side by side, since that takes far longer than to write them.
+func (t *Table) write(w io.Writer, separator byte) error {
+	const cellsInBlock, blocksAtOnce = 1 << 14, 32
+	header := delimited.NewWriter(w, separator)
 	for _, column := range t.columns {
-		w.Text(column.name)
+		header.Text(column.name)
 	}
-	w.EndRow()
-	for i := range t.Len() {
-		for _, column := range t.columns {
-			switch column.kind {
+	header.EndRow()
+	err := header.Flush()
+	rows, blocks := max(cellsInBlock/max(len(t.columns), 1), 1), make([]bytes.Buffer, blocksAtOnce)
+	for first := 0; first < t.Len() && err == nil; first += rows * blocksAtOnce {
+		parallel.Blocks(min(rows*blocksAtOnce, t.Len()-first), rows, func(start, end int) {
+			t.writeRows(delimited.NewWriter(&blocks[start/rows], separator), first+start, first+end)
+		})
+		for i := 0; i < len(blocks) && err == nil; i++ {
+			_, err = blocks[i].WriteTo(w)
+		}
+	}
+	return err
+}
+
+func (t *Table) writeRows(w *delimited.Writer, start, end int) {
+	for i := start; i < end; i++ {
+		for j := range t.columns {
+			switch column := &t.columns[j]; column.kind {
 			case Text:
 				w.Text(column.texts[i])
 			case Float:
@@ -121,7 +145,7 @@ func (t *Table) write(w *delimited.Writer) error {
 		}
 		w.EndRow()
 	}
-	return w.Flush()
+	_ = w.Flush() // to memory
 }
 
 // Save writes the table to a .csv or .tsv file, as [Table.WriteCSV] does, or to
@@ -149,7 +173,7 @@ func (t *Table) writeText(w io.Writer, separator byte) error {
 			return err
 		}
 	}
-	return t.write(delimited.NewWriter(w, separator))
+	return t.write(w, separator)
 }
 
 func (t *Table) writeWorkbook(w io.Writer) error {

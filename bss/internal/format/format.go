@@ -21,9 +21,11 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/format/jcamp"
 	"github.com/nmrbss/nmrbss/bss/internal/format/jeol"
 	"github.com/nmrbss/nmrbss/bss/internal/format/matlab"
+	"github.com/nmrbss/nmrbss/bss/internal/format/nmrml"
 	"github.com/nmrbss/nmrbss/bss/internal/format/nmrpipe"
 	"github.com/nmrbss/nmrbss/bss/internal/format/npy"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
+	"github.com/nmrbss/nmrbss/bss/internal/format/sparky"
 	"github.com/nmrbss/nmrbss/bss/internal/format/spinsolve"
 	"github.com/nmrbss/nmrbss/bss/internal/format/topspin"
 	"github.com/nmrbss/nmrbss/bss/internal/format/varian"
@@ -44,6 +46,7 @@ func formats() []format {
 	return []format{
 		{name: "Bruker", recognise: bruker.Recognise, spectra: bruker.Read},
 		{name: "NumPy .npy", recognise: npy.Recognise, spectra: npy.Read},
+		{name: "NumPy .npz", hasParts: true, recognise: npy.RecogniseArchive, spectra: npy.ReadArchive},
 		{name: archive.Extension, recognise: archive.Recognise, spectra: archive.ReadSpectra},
 		{name: ".xlsx", hasParts: true, recognise: xlsx.Recognise, spectra: worksheetSpectra, cells: worksheet},
 		{name: zipName, recognise: isZip},
@@ -51,12 +54,22 @@ func formats() []format {
 		{name: "JEOL", recognise: jeol.Recognise, spectra: jeol.Read},
 		{name: "Spinsolve", recognise: spinsolve.Recognise, spectra: spinsolve.Read},
 		{name: "NMRPipe", recognise: nmrpipe.Recognise, spectra: nmrpipe.Read},
+		{name: "Sparky", recognise: sparky.Recognise, spectra: sparky.Read},
+		{name: "nmrML", recognise: nmrml.Recognise, spectra: nmrml.Read},
 		{name: "MATLAB", hasParts: true, recognise: matlab.Recognise, spectra: matlab.Read},
 		{name: "JCAMP-DX", hasParts: true, recognise: jcamp.Recognise, spectra: jcamp.Read},
 		{name: "TopSpin totxt", recognise: topspin.RecogniseTotxt, spectra: topspin.ReadTotxt},
 		{name: "TopSpin convbin2asc", recognise: topspin.RecogniseConvbin, spectra: topspin.ReadConvbin},
+		{name: "XML or HTML", recognise: starting(`(?i)^\s*<(\?xml|!doctype|html)`)},
+		{name: "JSON", recognise: starting(`^\s*(\{\s*"|\[\s*[\[{])`)},
+		{name: "PDF", recognise: starting(`^%PDF`)},
 		{name: "CSV or TSV", recognise: delimited.Recognise, spectra: delimited.Read, cells: delimited.Grid},
 	}
+}
+
+// starting recognises a format that would otherwise be mistaken for a table.
+func starting(pattern string) func(*source.Source) bool {
+	return func(s *source.Source) bool { return regexp.MustCompile(pattern).Match(s.Head) }
 }
 
 func recognise(s *source.Source) format {
@@ -144,12 +157,13 @@ func Table(s *source.Source) ([]grid.Column, error) {
 	for _, column := range columns {
 		for _, text := range append([]string{column.Name}, column.Texts...) {
 			if garbled.MatchString(text) {
-				return nil, fmt.Errorf("%.40q is in an unknown code page; save the table as CSV UTF-8, or name the code page as in bss.Reader{Encoding: \"windows-1251\"}", text)
+				return nil, fmt.Errorf("%.40q is in an unknown code page; save the table as CSV UTF-8, or name the code page as in bss.Reader{Encoding: \"shift_jis\"}, \"gbk\" or \"windows-1251\"", text)
 			}
 		}
 	}
 	return columns, nil
 }
 
-// garbled matches what other scripts turn into when read as Windows-1252.
-var garbled = regexp.MustCompile(`[^\x00-\x7f]{4}|[^\x00-\x7f\pL]{2}`)
+// garbled matches what other scripts turn into when read as Windows-1252: long runs
+// beyond ASCII, pairs of symbols, and what no Western name has.
+var garbled = regexp.MustCompile(`[^\x00-\x7f]{4}|[^\x00-\x7f\pL]{2}|[\x{80}-\x{9f}\x{fffd}ƒ‚„†‡ˆ‹›˜¤¦¨¬¯¶¸]|[^\x00-\x7f][\\@^|{}~]|[‘’“”•–—][^\x00-\x7f]`)

@@ -2,6 +2,7 @@
 package view
 
 import (
+	"errors"
 	"fmt"
 	"image"
 	"reflect"
@@ -80,6 +81,11 @@ func failure(value any) error {
 		return value
 	case interface{ Err() error }:
 		return value.Err()
+	case mat.Untransposer:
+		if value.Untranspose() == nil {
+			return errors.New("there is nothing to show: this is the transpose of nil")
+		}
+		return failure(value.Untranspose())
 	}
 	return nil
 }

@@ -77,8 +77,32 @@ var (
 	}
 )
 
-// GroupDelay returns the points by which the digital filter delays a FID.
-func (a Acquisition) GroupDelay() float64 {
+// DescribeFIDs gives FIDs their delays, and the phase among their processing parameters.
+func (a Acquisition) DescribeFIDs(fids *spectrum.Set, procs parameter.List) {
+	delay, shift := a.groupDelay(), procs.Float("TDoff")
+	// TopSpin turns the other way, and takes the filter's delay out about the left
+	// edge instead of the carrier, or with PKNL off leaves it to PHC1.
+	stored := spectrum.StoredPhase{Zero: -procs.Float("PHC0") - 180*delay, First: -procs.Float("PHC1"), Known: true}
+	if strings.EqualFold(procs.Text("PKNL"), "no") {
+		stored.First += 360 * delay
+	}
+	stored.Zero = math.Remainder(stored.Zero, 360)
+	if (procs.Float("PHC0") == 0 && procs.Float("PHC1") == 0) || shift != 0 || math.IsNaN(stored.Zero) || math.IsInf(stored.First, 0) {
+		stored = spectrum.StoredPhase{}
+	}
+	// A negative TDoff counts the numbers, two to a point, that are missing at the start.
+	var deadTime float64
+	if missing := -shift / 2; missing > 0 && missing < float64(fids.Direct().Len()) {
+		deadTime = missing * fids.Direct().Spacing()
+	}
+	for i := range fids.Records {
+		r := &fids.Records[i]
+		r.GroupDelay, r.DeadTime, r.Stored = delay, deadTime, stored
+	}
+}
+
+// groupDelay returns the points by which the digital filter delays a FID.
+func (a Acquisition) groupDelay() float64 {
 	firmware, decimation := a.Int("DSPFVS"), a.Int("DECIM")
 	delay := a.Float("GRPDLY")
 	if a.Text("DIGMOD") == "0" { // the analogue filter

@@ -7,6 +7,7 @@ import (
 	"io"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
@@ -61,7 +62,7 @@ func (r raw) read() (*spectrum.Set, error) {
 	time := source.TimeAxis(points, 1/width)
 	time.Nucleus = parameter.Nucleus(acqus.Text("NUC1"))
 	acquisition := acquisitionIn(r.Source, r.experiment, acqus.List)
-	procs, _ := r.parameters("pdata/1/procs") // only for its reference
+	procs, _ := r.parameters("pdata/1/procs") // only for its reference and phase
 	acquisition.Place(&time, procs.Float("SF"))
 	set.Axes = append(set.Axes, time)
 	if set.Records, err = source.Records(count / set.Points()); err != nil {
@@ -69,10 +70,8 @@ func (r raw) read() (*spectrum.Set, error) {
 	}
 	trimSeries(r.Source, set, set.Len())
 	acquisition.Describe(set)
-	delay := acquisition.GroupDelay()
-	for i := range set.Records {
-		set.Records[i].GroupDelay = delay
-	}
+	acquisition.DescribeFIDs(set, procs.List)
+	acquisition.WarnOfGuessedSeries(set)
 	return set, nil
 }
 
@@ -102,14 +101,16 @@ func (r raw) indirectDimensions(acqus *parameters) (shape []int, isSeries bool, 
 // evolves reports whether an indirect dimension is a time to be Fourier
 // transformed. FnMODE alone cannot tell, as magnitude spectra and series are both QF.
 func (r raw) evolves(acqus, indirect *parameters) bool {
-	program, hasQuadrature := acqus.Text("PULPROG"), indirect.Int("FnMODE") > 1
+	procs, _ := r.parameters("pdata/1/" + strings.Replace(indirect.file, "acqu", "proc", 1)) // often absent
+	program, hasQuadrature := acqus.Text("PULPROG"), HasQuadrature(indirect.List, procs.List)
 	isCorrelation := parameter.IsCorrelation(program)
 	hasList := indirect.file == "acqu2s" && acqus.Int("PARMODE") < 2 &&
 		slices.ContainsFunc(lists, func(l list) bool { return r.Has(path.Join(r.experiment, l.file)) })
 	if hasList { // which may be left over from another experiment
 		return hasQuadrature && isCorrelation && !parameter.IsDiffusion(program) && !parameter.IsRelaxation(program)
 	}
-	return hasQuadrature || isCorrelation
+	isNamed := parameter.IsDiffusion(program) || parameter.IsRelaxation(program) // MC2 may be left over
+	return isCorrelation || (hasQuadrature && (!isNamed || indirect.Int("FnMODE") > 0))
 }
 
 // readRows reads rows of td interleaved real and imaginary parts. Each starts on a block of 1024 bytes.

@@ -121,3 +121,17 @@ func (a Acquisition) describeGradients(series *spectrum.Series) {
 			a.Text("PULPROG"), pulses)
 	}
 }
+
+// HasQuadrature reports whether an indirect dimension was recorded to be Fourier
+// transformed with its phase. Older pulse programs leave FnMODE at 0, and say so in MC2.
+func HasQuadrature(acqus, procs parameter.List) bool {
+	return acqus.Int("FnMODE") > 1 || (acqus.Int("FnMODE") == 0 && procs.Int("MC2") > 1)
+}
+
+// WarnOfGuessedSeries speaks up if nothing but the want of other signs made FIDs a series.
+func (a Acquisition) WarnOfGuessedSeries(fids *spectrum.Set) {
+	program := fids.Series.PulseProgram
+	if fids.Len() > 1 && fids.Series.Variable == "" && !parameter.IsDiffusion(program) && !parameter.IsRelaxation(program) {
+		a.Warn("Its %d rows were read as separate FIDs, as the pulse program %q is not a known 2D experiment. If it is one, process it in the spectrometer's software.", fids.Len(), program)
+	}
+}

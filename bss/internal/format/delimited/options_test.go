@@ -58,4 +58,7 @@ func TestTwoAxesMakeA2DSpectrum(t *testing.T) {
 	}
 }
 
-func FuzzOptions(f *testing.F) { formattest.Fuzz(f, Recognise, Read, buckets, ",4,3\n2,5,6\n1,7,8") }
+func FuzzOptions(f *testing.F) {
+	formattest.Fuzz(f, Recognise, Read, buckets, ",4,3\n2,5,6\n1,7,8",
+		"ppm,value,sample\n2,5,b\n1,6,b\n2,7,a\n1,8,a", "ppm,re,im\n2,1,0\n1,0,1\n")
+}

@@ -56,6 +56,11 @@ func Grid(s *source.Source) (*grid.Grid, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !strings.HasSuffix(text, "\n") && len(rows) > 0 {
+		if err := checkLastCell(s, rows); err != nil {
+			return nil, err
+		}
+	}
 	cells, err := grid.NewWithMark(rows, separator, s.Decimal)
 	if err == nil {
 		cells.InRows, cells.InColumns = s.Rows, s.Columns
@@ -63,7 +68,34 @@ func Grid(s *source.Source) (*grid.Grid, error) {
 	return cells, err
 }
 
+// checkLastCell looks at a file that lacks its last line end. It may have been
+// cut off within a number, which is then shorter than those before it.
+func checkLastCell(s *source.Source, rows []grid.Row) error {
+	const fewest, most = 8, 64 // numbers to compare with
+	last := rows[len(rows)-1]
+	j := len(last.Cells) - 1
+	before := slices.Clone(last.Cells[max(j-most, 0):j])
+	if len(rows) > j {
+		before = nil
+		for _, row := range rows[max(len(rows)-1-most, 0) : len(rows)-1] {
+			before = append(before, row.Cells[min(j, len(row.Cells)-1)])
+		}
+	}
+	before = slices.DeleteFunc(before, func(cell string) bool { return !numeral.MatchString(cell) })
+	length := func(cell string) int { return len(strings.TrimLeft(cell, "+-")) }
+	longer := len(slices.DeleteFunc(slices.Clone(before), func(cell string) bool { return length(cell) <= length(last.Cells[j]) }))
+	switch {
+	case !numeral.MatchString(last.Cells[j]):
+	case longer == len(before) && longer >= fewest:
+		return fmt.Errorf("line %d has no end, and its last number, %s, is shorter than those before it, so the file seems cut short; copy it again or, if it is whole, end that line", last.Line, last.Cells[j])
+	case 2*longer > len(before):
+		s.Warn("Line %d has no end, and its last number, %s, is short. Check that the file was not cut off.", last.Line, last.Cells[j])
+	}
+	return nil
+}
+
 var (
+	numeral        = regexp.MustCompile(`^[+-]?[\d.,]+([eE][+-]?\d+)?$`)
 	declaration    = regexp.MustCompile(`^"?(?i:sep)=([\t ;,|:])"?[\t ;,]*\n`) // Excel's first line
 	quotedCell     = regexp.MustCompile(`(^|[\n\t ;,|])"(?:[^"]|"")*"`)
 	blankSeparated = regexp.MustCompile(`(?m)^ *[+-]?\d+,\d+([eE][+-]?\d+)? +[+-]?\d+,\d`)

@@ -22,7 +22,7 @@ func AxisHeading(axes []spectrum.Axis, dimension int) string {
 var (
 	dimensionHeading = regexp.MustCompile(`(?i)^f\d[ _(\[]*(ppm|hz|s|index)[)\]_]*$`)
 	timeHeading      = regexp.MustCompile(`(?i)^(s|(t|time|f\d)[ _/(\[]+s[)\]]?)_*$`)
-	summaryHeading   = regexp.MustCompile(`(?i)^(total|sum|mean|average)$`)
+	summaryHeading   = regexp.MustCompile(`(?i)^((grand )?totals?|sum|mean|average):?$`)
 	unitsCell        = regexp.MustCompile(`(?i)^(|-|ppm|hz|%|a\.? ?u\.?|[mµμun]?(m|g|mol)(/[mµμud]?l)?|\(.*\)|\[.*\])$`)
 )
 

@@ -18,6 +18,9 @@ type Warn func(format string, arguments ...any)
 // Spectra reads the grid as spectra, one in each column or one in each row.
 // Those that it gives no name have none.
 func (g *Grid) Spectra(warn Warn) (*spectrum.Set, error) {
+	if err := g.widen(warn); err != nil {
+		return nil, err
+	}
 	g.nameBuckets()
 	b, err := g.findBlock(warn)
 	if err != nil {
@@ -41,7 +44,7 @@ func (g *Grid) Spectra(warn Warn) (*spectrum.Set, error) {
 	if last := set.Records[set.Len()-1].Name; set.Len() > 1 && summaryHeading.MatchString(last) {
 		warn("%q was read as a spectrum. Remove it if it only sums up the others.", last)
 	}
-	return set, nil
+	return pairParts(set, warn), nil
 }
 
 // runsAlongRows decides the orientation.
@@ -93,8 +96,8 @@ func (b *block) values(rows []Row, from, rowStride, columnStride int) ([]float64
 	return values, cmp.Or(errs...)
 }
 
-func (b *block) finiteAt(row Row, column int) (float64, error) {
-	value, err := b.numberAt(row, column)
+func (g *Grid) finiteAt(row Row, column int) (float64, error) {
+	value, err := g.numberAt(row, column)
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return 0, fmt.Errorf("line %d, column %d: %s is not finite; replace it or remove that point", row.Line, column+1, row.Cells[column])
 	}

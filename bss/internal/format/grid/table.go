@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 )
 
 // Column is a column of a table. It has either Texts or Numbers.
@@ -33,6 +36,9 @@ func (g *Grid) Columns() ([]Column, error) {
 			return nil, checkWidth(row, width)
 		}
 		body[i].Cells = slices.Concat(row.Cells, make([]string, width-len(row.Cells)))
+	}
+	if last := len(body) - 1; g.sumsUp(body[last], body[:last]) {
+		body = body[:last]
 	}
 	columns := make([]Column, width)
 	for j, name := range names {
@@ -70,6 +76,45 @@ func (g *Grid) findTable() (header Row, body []Row, err error) {
 	return header, body, nil
 }
 
+// sumsUp reports whether a row is called a total or mean, and is that of the others wherever it has a number.
+func (g *Grid) sumsUp(row Row, others []Row) bool {
+	const rounding = 0.01
+	if len(others) < 2 || !summaryHeading.MatchString(row.Cells[0]) {
+		return false
+	}
+	for j, cell := range row.Cells {
+		if given, ok := g.parse(cell); ok {
+			values, _ := g.numbers(column(others, j))
+			sum := floats.Sum(values)
+			if !scalar.EqualWithinRel(given, sum, rounding) && !scalar.EqualWithinRel(given, sum/float64(len(others)), rounding) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+var (
+	clockTime     = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$`)
+	otherTimeUnit = regexp.MustCompile(`(?i)[ _/,(\[]+(ms|min|minutes|h|hours|h+:mm(:ss)?)[)\]]?$`)
+)
+
+// clockSeconds reads times written h:mm:ss. It is nil unless all are.
+func clockSeconds(cells []string) (seconds []float64) {
+	for _, cell := range cells {
+		match := clockTime.FindStringSubmatch(cell)
+		if match == nil {
+			return nil
+		}
+		parts, _ := (&Grid{}).numbers(match[1:])
+		if parts == nil {
+			return nil
+		}
+		seconds = append(seconds, 3600*parts[0]+60*parts[1]+parts[2])
+	}
+	return seconds
+}
+
 // code matches digits that a number would not give back: 007, or more than a float64 holds.
 var code = regexp.MustCompile(`^(0\d+|\d{16,})$`)
 
@@ -79,6 +124,9 @@ func (g *Grid) readColumn(body []Row, j int, name string) (Column, error) {
 	if name == "" && j == 0 {
 		c.Name = "name"
 	}
+	if seconds := clockSeconds(cells); seconds != nil && j > 0 {
+		return Column{Name: otherTimeUnit.ReplaceAllString(name, " (s)"), Numbers: seconds}, nil
+	}
 	if g.holdsText(cells, name, j == 0) {
 		for _, cell := range cells {
 			c.Texts = append(c.Texts, unescape(cell))
@@ -86,7 +134,10 @@ func (g *Grid) readColumn(body []Row, j int, name string) (Column, error) {
 		return c, nil
 	}
 	for _, row := range body {
-		value, err := g.numberAt(row, j)
+		value, err := g.finiteAt(row, j)
+		if cell := row.Cells[j]; cell == "+Inf" || cell == "-Inf" || cell == "NaN" { // as the tables of results are written
+			value, err = g.numberAt(row, j)
+		}
 		if err != nil {
 			return c, err
 		}

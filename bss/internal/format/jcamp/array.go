@@ -108,7 +108,7 @@ func (b *block) readRow(t table, budget int) (row, error) {
 		r.positions, r.values, err = t.decodePairs()
 		floats.Scale(r.x.factor, r.positions)
 		r.x.size = cmp.Or(r.x.size, len(r.values))
-		if err == nil && t.label == "PEAKTABLE" && !matrix.IsRuler(r.positions) {
+		if err == nil && t.label == "PEAKTABLE" && !isSampled(r.positions) {
 			err = errors.New("it holds a list of peaks, not a spectrum; export the spectrum's points")
 		}
 	case r.x.size == 0 || (r.x.size > 1 && r.x.first == r.x.last):
@@ -124,6 +124,13 @@ func (b *block) readRow(t table, budget int) (row, error) {
 	}
 	floats.Scale(r.y.factor, r.values)
 	return r, err
+}
+
+// isSampled tells the points of a spectrum from a list of peaks: they are evenly
+// spaced, or run one way and are more than anyone picks.
+func isSampled(positions []float64) bool {
+	const mostPeaks = 4000
+	return matrix.IsRuler(positions) || (len(positions) > mostPeaks && matrix.RunsOneWay(positions))
 }
 
 // readArray decodes the tables, which may hold up to budget values together.

@@ -17,10 +17,23 @@ var units = map[string]spectrum.Unit{
 	"SECONDS": spectrum.Second, "SECOND": spectrum.Second, "SEC": spectrum.Second, "S": spectrum.Second,
 }
 
+// knownUnit finds a unit among the words of its label, such as "D (PPM)". It is "" if there is none.
+func (v variable) knownUnit() spectrum.Unit {
+	for word := range strings.FieldsFuncSeq(v.unit, func(r rune) bool { return r < 'A' || r > 'Z' }) {
+		if unit := units[word]; unit != "" && (word != "S" || v.unit == word || strings.Contains(v.unit, "(S")) {
+			return unit
+		}
+	}
+	return ""
+}
+
 // axis returns the axis of a dimension, counted from the direct one, in ppm if it can.
 func (b *block) axis(s *source.Source, v variable, positions []float64, dimension int) spectrum.Axis {
 	own := b.dimension(dimension)
-	axis := spectrum.Axis{Values: positions, Unit: cmp.Or(units[v.unit], spectrum.Index), Nucleus: v.nucleus}
+	axis := spectrum.Axis{Values: positions, Unit: cmp.Or(v.knownUnit(), spectrum.Index), Nucleus: v.nucleus}
+	if v.knownUnit() == "" {
+		s.Warn("The unit of its axis, %.40q, is not ppm, Hz or seconds, so its positions have none. Give them one with WithAxes.", v.unit)
+	}
 	if dimension == 0 {
 		axis.Nucleus = cmp.Or(b.observedNucleus(), axis.Nucleus)
 	}
@@ -34,7 +47,7 @@ func (b *block) axis(s *source.Source, v variable, positions []float64, dimensio
 		return axis
 	}
 	hertz, ppm, isReferenced := b.reference(positions, dimension)
-	if !isReferenced && slices.Min(positions) == 0 {
+	if !isReferenced && slices.Min(positions) == 0 && b.header.Text("ORIGIN") != "nmrbss" {
 		s.Warn("Its axis ends at 0 Hz and it names no reference, so all shifts may be off by a constant. Reference it to a known peak.")
 	}
 	axis.Unit, axis.Values = spectrum.PPM, make([]float64, len(positions))

@@ -27,8 +27,8 @@ func (r record) value() string {
 
 // block is what stands between a ##TITLE and its ##END, without the blocks inside it.
 type block struct {
-	records []record
-	isEnded bool
+	records                        []record
+	isEnded, promisesData, hasData bool
 
 	// header has the first value of each label before the data. vendor has the
 	// labels that start with $, without it: first those of the direct dimension,
@@ -48,7 +48,8 @@ type table struct {
 // split cuts a file into its blocks, in the order in which they start.
 func split(text string) []*block {
 	var all, open []*block
-	for _, r := range records(text) {
+	found := records(text)
+	for i, r := range found {
 		if r.label == "TITLE" || len(all) == 0 {
 			all = append(all, &block{})
 			open = append(open, all[len(all)-1])
@@ -57,13 +58,16 @@ func split(text string) []*block {
 			continue
 		}
 		b := open[len(open)-1]
-		b.records = append(b.records, r)
-		b.isEnded = b.isEnded || r.label == "END" || r.label == "ENDNTUPLES"
+		if r.label == "END" && i+1 < len(found) && b.goesOn(found[i+1]) {
+			continue
+		}
+		b.add(r)
 		if r.label == "END" {
 			open = open[:len(open)-1]
 		}
 	}
 	for _, b := range all {
+		b.mendCommas()
 		b.index()
 	}
 	// Simulators write a whole spectrum as a table of peaks.
@@ -73,6 +77,20 @@ func split(text string) []*block {
 		}
 	}
 	return all
+}
+
+func (b *block) add(r record) {
+	b.records = append(b.records, r)
+	b.isEnded = b.isEnded || r.label == "END" || r.label == "ENDNTUPLES"
+	b.promisesData = b.promisesData || (r.label == "DATATYPE" && strings.Contains(parameter.Key(r.value()), "NMR"))
+	b.hasData = b.hasData || slices.Contains(tables, r.label) || r.label == "PEAKASSIGNMENTS"
+}
+
+// goesOn reports whether an ##END before this record is a stray one, as comes
+// with a parameter file that was pasted in: the block's data are yet to come.
+func (b *block) goesOn(next record) bool {
+	isPage := next.label == "PAGE" || next.label == "DATATABLE" || next.label == "ENDNTUPLES"
+	return next.label != "TITLE" && (isPage || (b.promisesData && !b.hasData && next.label != "END"))
 }
 
 func records(text string) []record {

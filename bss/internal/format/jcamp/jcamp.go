@@ -132,13 +132,14 @@ func (b *block) read(s *source.Source, budget int) (*spectrum.Set, error) {
 		source.DropEmptyRows(set)
 	}
 	acquisition.Describe(set)
-	if set.Series.Variable == "" && units[series.unit] == spectrum.Second && acquisition.Text("PULPROG") == "" {
+	if set.Series.Variable == "" && series.knownUnit() == spectrum.Second && acquisition.Text("PULPROG") == "" {
 		readDelays(set, a.pages)
 	}
 	exponent := "NC_proc"
 	if b.isFID() {
 		exponent = "NC"
 		b.describeFID(s, set, acquisition)
+		acquisition.WarnOfGuessedSeries(set)
 	}
 	// TopSpin leaves this power of two out of FACTOR.
 	if scale := (bruker.Acquisition{List: b.dimension(0)}).Scale(exponent); scale != a.factor {
@@ -195,9 +196,11 @@ func (b *block) addAxes(s *source.Source, set *spectrum.Set, a *array) (series v
 func (b *block) countsSpectra(v variable, dimension int) bool {
 	own := b.dimension(dimension)
 	if b.isFID() {
-		return own.Int("FnMODE") <= 1 && !parameter.IsCorrelation(b.header.Text(".PULSE SEQUENCE"))
+		program := b.header.Text(".PULSE SEQUENCE") + " " + b.dimension(0).Text("PULPROG")
+		isNamed := parameter.IsDiffusion(program) || parameter.IsRelaxation(program) // MC2 may be left over
+		return !parameter.IsCorrelation(program) && (!bruker.HasQuadrature(own, own) || (isNamed && own.Int("FnMODE") == 0))
 	}
-	return own.Text("FT_mod") == "0" || (units[v.unit] != spectrum.Hertz && units[v.unit] != spectrum.PPM)
+	return own.Text("FT_mod") == "0" || (v.knownUnit() != spectrum.Hertz && v.knownUnit() != spectrum.PPM)
 }
 
 var (
@@ -239,8 +242,5 @@ func (b *block) describeFID(s *source.Source, set *spectrum.Set, acquisition bru
 	if (!isLabelled && b.header.Float("JCAMP-DX") <= 5) || strings.EqualFold(acquisition.Text("REVERSE"), "yes") {
 		source.Conjugate(set)
 	}
-	delay := acquisition.GroupDelay()
-	for i := range set.Records {
-		set.Records[i].GroupDelay = delay
-	}
+	acquisition.DescribeFIDs(set, b.dimension(0))
 }

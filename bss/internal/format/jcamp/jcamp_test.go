@@ -200,7 +200,56 @@ func TestDamageIsExplained(t *testing.T) {
 	file(fid[:strings.Index(fid, "##END")]).WantRefusedWhenCut(t, "f", Read)
 }
 
-func FuzzRead(f *testing.F) { formattest.Fuzz(f, Recognise, Read, simple, plane, link(fid, simple)) }
+func TestHabitsOfOtherWriters(t *testing.T) {
+	for _, replacements := range [][]string{
+		{"0.5", "0,5"},
+		{"0.5", "0,5", plainLine, "700,0 10,0 12 14 14 14,00 -50 -50"},
+		{plainLine, "700,10,12,14,14,14,-50,-50"},
+		{"= HZ", "= Frequency (Hz)"},
+		{"##XUNITS", "##END=\n##XUNITS", "##END=", "##END=\n##END="},
+	} {
+		file(simple, replacements...).Want(t, "f", Read, simpleSummary)
+	}
+	want, _, err := file(plane).Read("f", Read)
+	file(plane, "1005.8008", "1005,8008").Want(t, "f", Read, formattest.Summary(want, err))
+	file(link(strings.Replace(plane, "##PAGE", "##END=\n##PAGE", 1))).Want(t, "f", Read, formattest.Summary(want, err))
+	if _, warnings, _ := file(simple, "= HZ", "= 1/CM").Read("f", Read); !strings.Contains(warnings, "1/CM") {
+		t.Errorf("an unknown unit gave %q", warnings)
+	}
+}
+
+func TestManyUnevenPointsAreASpectrum(t *testing.T) {
+	var table strings.Builder
+	for i := range 5000 {
+		fmt.Fprintf(&table, "%d, 1\n", i*i)
+	}
+	set, _, err := file("##TITLE= t\n##DATA TYPE= NMR SPECTRUM\n##XUNITS= PPM\n##PEAK TABLE= (XY..XY)\n"+table.String()+"##END=").Read("f", Read)
+	if err != nil || set.Points() != 5000 {
+		t.Error(err)
+	}
+}
+
+func TestARaw2DExperimentIsNoSeries(t *testing.T) {
+	for _, c := range []struct {
+		vendor  string
+		spectra int
+		warning string
+	}{
+		{"##$PULPROG= <inv4gs>\n##$FnMODE= 0", 1, ""},
+		{"##$PULPROG= <mine>\n##$FnMODE= 0\n##$MC2= 0\n##$FnMODE= 0\n##$MC2= 4", 1, ""},
+		{"##$PULPROG= <t1ir>\n##$FnMODE= 0\n##$MC2= 0\n##$FnMODE= 0\n##$MC2= 4", 2, ""},
+		{"##$PULPROG= <mine>\n##$FnMODE= 0", 2, "separate FIDs"},
+	} {
+		set, warnings, err := file(plane, "SPECTRUM", "FID", "HZ, HZ", "SECONDS, SECONDS", "$$ vendor", c.vendor+"\n##$SFO1= 400").Read("f", Read)
+		if err != nil || set.Len() != c.spectra || !strings.Contains(warnings, c.warning) || (warnings == "") != (c.warning == "") {
+			t.Errorf("%q: got %s, %q", c.vendor, formattest.Summary(set, err), warnings)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	formattest.Fuzz(f, Recognise, Read, simple, plane, link(fid, simple), strings.Replace(simple, "0.5", "0,5", 1))
+}
 
 // BenchmarkRead2D reads 1024 × 2048 simulated points of noise, as TopSpin compresses them.
 func BenchmarkRead2D(b *testing.B) {

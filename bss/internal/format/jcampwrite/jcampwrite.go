@@ -193,9 +193,13 @@ func (w writer) observed(axes ...axis) {
 		return
 	}
 	w.record(".SHIFT REFERENCE", fmt.Sprintf("INTERNAL, unknown, 1, %G", direct.Values[0]))
+	// To some readers $OFFSET is the highest shift, and to others the first. Where
+	// these differ it is left out, which does no harm: the positions are referenced.
+	rises := slices.ContainsFunc(axes, func(a axis) bool { return a.first() < a.last() })
 	for _, a := range axes {
-		w.numbers("$SF", a.MHz)
-		w.numbers("$OFFSET", floats.Max(a.Values))
+		if w.numbers("$SF", a.MHz); !rises {
+			w.numbers("$OFFSET", a.Values[0])
+		}
 	}
 }
 

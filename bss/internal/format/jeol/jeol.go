@@ -32,8 +32,9 @@ type header struct {
 	Storage                         uint8 // two bits of number type, and six of layout
 	_                               [9]byte
 	AxisType                        [8]uint8
-	Unit                            [8]struct{ Prefix, Base uint8 }
-	_                               [128]byte
+	Unit                            [8]unit
+	_                               [124]byte
+	Listed                          [4]uint8 // four bits an axis: 0 if its points are evenly spaced
 	Points, FirstValid, LastValid   [8]uint32
 	Start, Stop                     [8]float64
 	_                               [408]byte
@@ -41,14 +42,26 @@ type header struct {
 	MHz                             [8]float64
 	_                               [84]byte
 	ParameterStart, ParameterLength uint32
-	_                               [64]byte
+	ListStart, ListLength           [8]uint32
 	DataStart                       uint32
+	_                               [40]byte
+	UnitPlace                       [8]uint8 // in Compound, counted from 1
+	Compound                        [2]struct {
+		Exponent int16
+		Units    [5]unit
+	}
 }
 
-const complexAxis, realComplexAxis = 3, 4
+// unit has four bits of prefix and four of power, and then the base unit.
+type unit struct{ Prefix, Base uint8 }
+
+const (
+	complexAxis, realComplexAxis = 3, 4
+	hertz, ppm, second, tesla    = 13, 26, 28, 31
+)
 
 var (
-	units     = map[uint8]spectrum.Unit{13: spectrum.Hertz, 26: spectrum.PPM, 28: spectrum.Second}
+	units     = map[uint8]spectrum.Unit{hertz: spectrum.Hertz, ppm: spectrum.PPM, second: spectrum.Second}
 	tileEdges = map[uint8]int{1: 1, 2: 32, 12: 4} // by layout
 )
 
@@ -80,7 +93,10 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 			set.Axes = set.Axes[1:]
 		}
 	}
-	describe(set, p)
+	describe(s, set, p)
+	if set.Len() > 1 {
+		h.describeSeries(s, set, content, p)
+	}
 	return set, nil
 }
 

@@ -13,35 +13,45 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// readParameters returns the texts and numbers among the parameters, which follow a header of their own.
-func (h header) readParameters(content []byte) parameter.List {
+// parameters are the texts and numbers of a file. The numbers are in their units, without a prefix.
+type parameters struct {
+	parameter.List
+	units map[string]uint8 // by parameter.Key
+}
+
+func (h header) order() binary.ByteOrder {
+	if h.LittleEndian {
+		return binary.LittleEndian
+	}
+	return binary.BigEndian
+}
+
+// readParameters reads the entries, which follow a header of their own.
+func (h header) readParameters(content []byte) parameters {
 	const sectionHeader, size = 16, 64
 	const text, integer, float = 0, 1, 2
-	var order binary.ByteOrder = binary.BigEndian
-	if h.LittleEndian {
-		order = binary.LittleEndian
-	}
-	end := min(int64(h.ParameterStart)+int64(h.ParameterLength), int64(len(content)))
-	list := parameter.List{}
+	order, end := h.order(), min(int64(h.ParameterStart)+int64(h.ParameterLength), int64(len(content)))
+	p := parameters{parameter.List{}, map[string]uint8{}}
 	for entry := range slices.Chunk(content[min(int64(h.ParameterStart)+sectionHeader, end):end], size) {
 		if len(entry) < size {
 			break
 		}
 		name, value := strings.Trim(string(entry[36:]), " \x00"), entry[16:32]
 		scale := math.Pow10(int(int16(order.Uint16(entry[4:])))) * prefixFactor(entry[6])
+		p.units[parameter.Key(name)] = entry[7]
 		switch order.Uint32(entry[32:]) {
 		case text:
-			list.Set(name, strings.Trim(string(value), " \x00"))
+			p.Set(name, strings.Trim(string(value), " \x00"))
 		case integer:
-			list.Set(name, strconv.Itoa(int(int32(order.Uint32(value)))))
+			p.Set(name, strconv.FormatFloat(scale*float64(int32(order.Uint32(value))), 'g', -1, 64))
 		case float:
-			list.Set(name, strconv.FormatFloat(scale*math.Float64frombits(order.Uint64(value)), 'g', -1, 64))
+			p.Set(name, strconv.FormatFloat(scale*math.Float64frombits(order.Uint64(value)), 'g', -1, 64))
 		}
 	}
-	return list
+	return p
 }
 
-func describe(set *spectrum.Set, p parameter.List) {
+func describe(s *source.Source, set *spectrum.Set, p parameters) {
 	record := spectrum.Record{Scans: p.Int("SCANS")}
 	if p.Has("recvr_gain") {
 		record.Gain = parameter.Decibels(p.Float("recvr_gain"))
@@ -49,13 +59,27 @@ func describe(set *spectrum.Set, p parameter.List) {
 	direct := &set.Axes[len(set.Axes)-1]
 	direct.Nucleus = cmp.Or(direct.Nucleus, parameter.Nucleus(p.Text("X_DOMAIN")))
 	if direct.Unit == spectrum.Second {
-		direct.Carrier, record.GroupDelay = p.Float("X_OFFSET"), groupDelay(p)
+		direct.Carrier, record.GroupDelay, record.DeadTime = p.carrier(s, direct.MHz), groupDelay(p.List), max(p.Float("acq_delay"), 0)
 		source.Conjugate(set)
 	}
 	for i := range set.Records {
 		set.Records[i] = record
 	}
 	set.Series.PulseProgram = p.Text("experiment")
+}
+
+// carrier returns X_OFFSET in ppm.
+func (p parameters) carrier(s *source.Source, mhz float64) float64 {
+	switch offset := p.Float("X_OFFSET"); {
+	case mhz <= 0:
+	case !p.Has("X_OFFSET"):
+		s.WarnOfNoCarrier()
+	case p.units[parameter.Key("X_OFFSET")] == hertz:
+		return offset / mhz
+	default:
+		return offset
+	}
+	return 0
 }
 
 // groupDelay adds up the stages of the digital filter. A symmetric filter of n

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nmrbss/nmrbss/bss/internal/format/matrix"
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -31,9 +32,9 @@ var numberElements = map[uint32]number.Type{
 
 // The classes of array, in the low byte of its flags. MATLAB may store a class in a smaller type.
 const (
-	structClass, objectClass            = 2, 3
-	firstNumericClass, lastNumericClass = 6, 15
-	logicalFlag, complexFlag            = 0x200, 0x800
+	cellClass, structClass, objectClass, sparseClass = 1, 2, 3, 5
+	firstNumericClass, lastNumericClass              = 6, 15
+	logicalFlag, complexFlag                         = 0x200, 0x800
 )
 
 // variable is a numeric array that has yet to be decoded.
@@ -44,11 +45,12 @@ type variable struct {
 	parts []element // real, and perhaps imaginary
 }
 
-// parser collects the numeric arrays of a file, those in structs too.
+// parser collects the numeric arrays of a file, those in structs and cells too.
 type parser struct {
-	order     binary.ByteOrder
-	room      int64 // bytes that may still be unpacked
-	variables []variable
+	order  binary.ByteOrder
+	room   int64 // bytes that may still be unpacked
+	arrays []matrix.Array
+	unread []string // the names of variables that may hold numbers in another form
 }
 
 var errDamaged = errors.New("it is damaged or cut short")
@@ -132,10 +134,15 @@ func (p *parser) addArray(data []byte, name string, depth int) error {
 		v.shape = append(v.shape, int(int32(p.order.Uint32(length))))
 	}
 	switch class := flags & 0xff; {
-	case class == opaqueClass || v.name == "" || len(v.shape) < 2 || slices.Contains(v.shape, 0):
-		return nil
-	case (class == structClass || class == objectClass) && depth < deepest && slices.Max(v.shape) == 1:
-		return p.addFields(data, v.name, class == objectClass, depth)
+	case class == opaqueClass: // which has its name in place of dimensions
+		p.unread = append(p.unread, name+string(head[1].data))
+	case v.name == "" || len(v.shape) < 2 || slices.Contains(v.shape, 0):
+	case class == sparseClass:
+		p.unread = append(p.unread, v.name)
+	case class == cellClass && depth < deepest:
+		return p.addCells(data, v.name, depth)
+	case (class == structClass || class == objectClass) && depth < deepest:
+		return p.addFields(data, v, class == objectClass, depth)
 	case class >= firstNumericClass && class <= lastNumericClass && flags&logicalFlag == 0:
 		return p.addNumbers(data, v, flags&complexFlag != 0)
 	}
@@ -153,12 +160,30 @@ func (p *parser) addNumbers(data []byte, v variable, isComplex bool) (err error)
 		}
 		v.parts = append(v.parts, part)
 	}
-	p.variables = append(p.variables, v)
+	p.arrays = append(p.arrays, matrix.Array{Name: v.name, Shape: v.shape, Decode: func() (re, im []float64, err error) { return p.decode(v) }})
 	return nil
 }
 
-// addFields reads the width of a name, the names, and an array for each. An object starts with its class.
-func (p *parser) addFields(data []byte, name string, isObject bool, depth int) error {
+// addCells reads the arrays of a cell array. Vectors of one length become the rows of one array.
+func (p *parser) addCells(data []byte, name string, depth int) error {
+	start := len(p.arrays)
+	for i := 1; len(data) > 0; i++ {
+		e, err := p.next(&data)
+		if err == nil {
+			err = p.addArray(e.data, fmt.Sprintf("%s{%d}", name, i), depth+1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if stacked, ok := matrix.Stack(name, slices.Clone(p.arrays[start:])); ok && !slices.ContainsFunc(p.arrays[start:], matrix.Array.IsAxis) {
+		p.arrays = append(p.arrays[:start], stacked)
+	}
+	return nil
+}
+
+// addFields reads the width of a name, the names, and an array for each, element after element. An object starts with its class.
+func (p *parser) addFields(data []byte, v variable, isObject bool, depth int) error {
 	if isObject {
 		if _, err := p.next(&data); err != nil {
 			return err
@@ -170,13 +195,19 @@ func (p *parser) addFields(data []byte, name string, isObject bool, depth int) e
 		return errDamaged
 	}
 	const longest = 256
-	for field := range slices.Chunk(names.data, int(min(max(p.order.Uint32(width.data), 1), longest))) {
-		e, err := p.next(&data)
-		if err == nil {
-			err = p.addArray(e.data, name+"."+strings.TrimRight(string(field), "\x00"), depth+1)
+	for i := 1; len(data) > 0 && len(names.data) > 0; i++ {
+		name := v.name
+		if slices.Max(v.shape) > 1 {
+			name = fmt.Sprintf("%s(%d)", name, i)
 		}
-		if err != nil {
-			return err
+		for field := range slices.Chunk(names.data, int(min(max(p.order.Uint32(width.data), 1), longest))) {
+			e, err := p.next(&data)
+			if err == nil {
+				err = p.addArray(e.data, name+"."+strings.TrimRight(string(field), "\x00"), depth+1)
+			}
+			if err != nil {
+				return err
+			}
 		}
 	}
 	return nil

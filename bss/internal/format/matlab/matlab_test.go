@@ -70,6 +70,22 @@ func TestDamageIsRefused(t *testing.T) {
 	}
 }
 
+func (w writer) withCell(second string) formattest.Files {
+	return w.file(w.array(1, "spectra", []int32{1, 2}, w.matrix("", 1, 3, 1, 2, 3)+second), w.matrix("ppm", 1, 3, 9, 8, 7), w.matrix("conc", 2, 1, 5, 1))
+}
+
+func TestCells(t *testing.T) {
+	w := writer{binary.LittleEndian}
+	w.withCell(w.matrix("", 3, 1, 4, 5, 6)).Want(t, "f", Read, "2 [9 8 7] ppm [1 2 3 4 5 6]")
+	_, _, err := w.withCell(w.matrix("", 4, 1, 4, 5, 6, 1)).Read("f", Read)
+	formattest.WantError(t, err, `"spectra{2}"`)
+}
+
+func FuzzCells(f *testing.F) {
+	w := writer{binary.LittleEndian}
+	formattest.Fuzz(f, Recognise, Read, w.withCell(w.matrix("", 3, 1, 4, 5, 6))["f"], w.withStruct()["f"])
+}
+
 func FuzzRead(f *testing.F) {
 	w := writer{binary.LittleEndian}
 	formattest.Fuzz(f, Recognise, Read, w.withStruct()["f"], w.file(w.compressed(w.matrix("X", 1, 2, 1, 2)), w.matrix("ppm", 1, 2, 2, 1))["f"])

@@ -36,13 +36,53 @@ func LastFirst(shape []int, re, im []float64) (movedShape []int, movedRe, movedI
 	return slices.Concat([]int{last}, shape[:len(shape)-1]), move(re), move(im)
 }
 
-// IsRuler reports whether the values are too many and too evenly spaced to be a spectrum.
+// IsRuler reports whether the values are too many and too evenly spaced to be a
+// spectrum. A few steps may be gaps, where a solvent was cut out.
 func IsRuler(values []float64) bool {
 	n := len(values)
-	if n < 16 {
+	if n < 16 || !RunsOneWay(values) {
 		return false
 	}
-	return floats.Distance(values, spectrum.Linear(values[0], values[n-1], n), math.Inf(1)) < math.Abs(values[n-1]-values[0])/float64(10*n)
+	usual, odd := spectrum.Axis{Values: values[:min(n, 1024)]}.Spacing(), 0
+	for i := 1; i < n; i++ {
+		if math.Abs(math.Abs(values[i]-values[i-1])-usual) > usual/5 {
+			odd++
+		}
+	}
+	return odd <= n/10
+}
+
+// RunsOneWay reports whether each value is above the one before, or each below.
+func RunsOneWay(values []float64) bool {
+	for i := 1; i < len(values); i++ {
+		if !((values[i]-values[i-1])*math.Copysign(1, values[1]-values[0]) > 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// HasAxisColumn recognises what numpy.column_stack makes of an axis and spectra.
+func HasAxisColumn(shape []int, values []float64) bool {
+	if len(shape) != 2 || shape[1] < 2 || shape[0] <= shape[1] {
+		return false
+	}
+	return axisAmong(shape[1], func(j int) (column []float64) {
+		for row := range slices.Chunk(values, shape[1]) {
+			column = append(column, row[j])
+		}
+		return column
+	}) >= 0
+}
+
+// axisAmong returns which of n lines is the axis of the others: the first, the last, or −1.
+func axisAmong(n int, line func(int) []float64) int {
+	for _, c := range [][2]int{{0, 1}, {n - 1, n - 2}} {
+		if n > 1 && IsRuler(line(c[0])) && !IsRuler(line(c[1])) {
+			return c[0]
+		}
+	}
+	return -1
 }
 
 // Axis returns the axis of positions that came without a unit: ppm, unless they are too large for that.
@@ -57,15 +97,17 @@ func Axis(positions []float64) spectrum.Axis {
 	return axis
 }
 
-// TakeAxis turns the first of several 1D spectra into their axis, if it is one.
+// TakeAxis turns the first or last of several 1D spectra into their axis, if it is one.
 func TakeAxis(s *source.Source, set *spectrum.Set) {
-	if set.Len() < 2 || len(set.Axes) > 1 || !IsRuler(set.Row(0)) || IsRuler(set.Row(1)) {
+	i := axisAmong(set.Len(), set.Row)
+	if i < 0 || len(set.Axes) > 1 {
 		return
 	}
-	set.Axes[0] = Axis(set.Row(0))
-	set.Records, set.Real = set.Records[1:], set.Real[set.Points():]
+	set.Axes[0] = Axis(set.Row(i))
+	from, to := i*set.Points(), (i+1)*set.Points()
+	set.Records, set.Real = slices.Delete(set.Records, i, i+1), slices.Delete(set.Real, from, to)
 	if set.Imag != nil {
-		set.Imag = set.Imag[set.Points():]
+		set.Imag = slices.Delete(set.Imag, from, to)
 	}
-	s.Warn("The first of its spectra is a straight line, and was taken for the axis: %s.", set.Axes[0])
+	s.Warn("Its spectrum %d is a straight line, and was taken for the axis: %s.", i+1, set.Axes[0])
 }

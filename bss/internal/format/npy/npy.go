@@ -1,4 +1,4 @@
-// Package npy reads and writes NumPy's .npy files.
+// Package npy reads and writes NumPy's .npy files, and reads its .npz archives of them.
 //
 // A file is a magic string, a version, the length of a header, the header as a
 // Python dictionary, and the array. The first axis counts the spectra, except
@@ -34,23 +34,12 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		return nil, err
 	}
 	defer file.Close()
-	h, err := readHeader(file)
-	if err != nil {
-		return nil, err
-	}
-	count, err := source.Count(h.shape...)
-	if err != nil {
-		return nil, err
-	}
-	if need, have := int64(count)*int64(h.parts*h.number.Size), file.Size-h.size; need != have {
-		return nil, fmt.Errorf("the shape %v needs %d bytes, but %d follow the header; copy the file again, or save one array to it", h.shape, need, have)
-	}
-	re, im, err := h.readArray(file, count)
+	h, re, im, err := readAll(file, file.Size)
 	if err != nil {
 		return nil, err
 	}
 	shape := h.shape
-	if (s.Columns && !h.isVector) || (!s.Rows && startsWithAxisColumn(shape, re)) {
+	if (s.Columns && !h.isVector) || (!s.Rows && matrix.HasAxisColumn(shape, re)) {
 		shape, re, im = matrix.LastFirst(shape, re, im)
 	}
 	set, err := matrix.Spectra(shape, re, im)
@@ -61,16 +50,20 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	return set, nil
 }
 
-// startsWithAxisColumn recognises what numpy.column_stack makes of an axis and spectra.
-func startsWithAxisColumn(shape []int, values []float64) bool {
-	if len(shape) != 2 || shape[1] < 2 || shape[0] <= shape[1] {
-		return false
+// readAll returns the array in a file of that size, in row-major order.
+func readAll(r io.Reader, size int64) (h header, re, im []float64, err error) {
+	if h, err = readHeader(r); err != nil {
+		return h, nil, nil, err
 	}
-	var columns [2][]float64
-	for row := range slices.Chunk(values, shape[1]) {
-		columns[0], columns[1] = append(columns[0], row[0]), append(columns[1], row[1])
+	count, err := source.Count(h.shape...)
+	if err != nil {
+		return h, nil, nil, err
 	}
-	return matrix.IsRuler(columns[0]) && !matrix.IsRuler(columns[1])
+	if need, have := int64(count)*int64(h.parts*h.number.Size), size-h.size; need != have {
+		return h, nil, nil, fmt.Errorf("the shape %v needs %d bytes, but %d follow the header; copy the file again, or save one array to it", h.shape, need, have)
+	}
+	re, im, err = h.readArray(r, count)
+	return h, re, im, err
 }
 
 type header struct {
@@ -82,7 +75,11 @@ type header struct {
 	size     int64 // in bytes, from the start of the file
 }
 
-var errHeader = errors.New("the .npy header is damaged; save the array again with numpy.save")
+var (
+	errHeader     = errors.New("the .npy header is damaged; save the array again with numpy.save")
+	errNotNumbers = errors.New("the array does not hold plain numbers of up to 64 bits; save array.astype(float) instead")
+	errScalar     = errors.New("the array is a single number; save one spectrum in each row")
+)
 
 func readHeader(r io.Reader) (header, error) {
 	const longest = 1 << 16
@@ -134,7 +131,7 @@ func parseHeader(dictionary string) (header, error) {
 		h.number = number.Type{Kind: kinds[dtype[2]], Size: size / h.parts, BigEndian: dtype[1] == ">"}
 	}
 	if !h.number.Valid() {
-		return header{}, errors.New("the array does not hold plain numbers of up to 64 bits; save array.astype(float) instead")
+		return header{}, errNotNumbers
 	}
 	for field := range strings.FieldsSeq(strings.ReplaceAll(shape[1], ",", " ")) {
 		length, err := strconv.Atoi(strings.TrimSuffix(field, "L")) // Python 2 marks long integers
@@ -145,7 +142,7 @@ func parseHeader(dictionary string) (header, error) {
 	}
 	switch len(h.shape) {
 	case 0:
-		return header{}, errors.New("the array is a single number; save one spectrum in each row")
+		return header{}, errScalar
 	case 1:
 		h.shape, h.isVector = []int{1, h.shape[0]}, true
 	}

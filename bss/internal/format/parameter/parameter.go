@@ -89,7 +89,7 @@ func Decibels(gain float64) float64 {
 	return math.Pow(10, gain/20)
 }
 
-var correlation = regexp.MustCompile(`(?i)cosy|hmbc|hmqc|hsqc|hetcor|jres|oesy|mlev|dipsi|tocsy|inad|qf`)
+var correlation = regexp.MustCompile(`(?i)cosy|hmbc|hmqc|hsqc|hetcor|jres|oesy|mlev|dipsi|tocsy|inad|qf|trosy|coloc|hxco|\binv[4i]`)
 
 // IsCorrelation reports whether a pulse program's name is that of a true 2D
 // experiment. The rows of others are spectra in their own right.

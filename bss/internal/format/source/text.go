@@ -55,7 +55,15 @@ func (s *Source) HeadText() string {
 	if from := wideEncoding(head); from != nil {
 		head, _ = from.NewDecoder().Bytes(head) // a character cut in two does no harm here
 	}
-	if bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
+	isControl := func(r rune) bool { return r < '\t' || (r > '\r' && r < ' ' && r != '\x1a' && r != '\x1b') }
+	// Binary numbers can do without those bytes, but then hardly have digits and separators.
+	ascii := len(bytes.Map(func(r rune) rune {
+		if r > '9' && r != ';' && r != '|' {
+			return -1
+		}
+		return r
+	}, head))
+	if bytes.ContainsFunc(head, isControl) || (len(s.Head) > 256 && !utf8.Valid(s.Head[:len(s.Head)-utf8.UTFMax]) && ascii < len(s.Head)/50) {
 		return ""
 	}
 	return strings.TrimLeft(string(head), byteOrderMark)

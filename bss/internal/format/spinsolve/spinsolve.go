@@ -11,9 +11,12 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/number"
 	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
@@ -30,7 +33,7 @@ var (
 
 // Recognise reports whether the source is an experiment or a data file.
 func Recognise(s *source.Source) bool {
-	return bytes.HasPrefix(s.Head, []byte(magic)) || (s.IsDir && s.Has(path.Join(s.Path, "acqu.par")))
+	return isPlot(s) || bytes.HasPrefix(s.Head, []byte(magic)) || (s.IsDir && s.Has(path.Join(s.Path, "acqu.par")))
 }
 
 type header struct {
@@ -46,9 +49,37 @@ type layout struct {
 
 var layouts = map[uint32]layout{500: {4, 1, false}, 501: {4, 2, false}, 502: {8, 1, false}, 503: {4, 1, true}, 504: {4, 2, true}}
 
-// Read reads a data file or, of a folder, the spectrum if it has one and else the FID.
+// Read reads a data file, a saved plot or, of a folder, the spectrum if it has one and else the FID.
 func Read(s *source.Source) (*spectrum.Set, error) {
-	name, err := locate(s)
+	p, read := readParameters(s), readData
+	if isPlot(s) {
+		read = func(s *source.Source, _ parameter.List) (*spectrum.Set, error) { return readPlot(s) }
+	}
+	set, err := read(s, p)
+	if err != nil {
+		return nil, err
+	}
+	axis := &set.Axes[len(set.Axes)-1]
+	axis.MHz, axis.Nucleus = max(p.Float("b1Freq"), 0), parameter.Nucleus(cmp.Or(p.Text("rxChannel"), p.Text("nucleus")))
+	switch {
+	case axis.Unit != spectrum.Second:
+	case axis.Values[0] > 0:
+		axis.MHz = 0
+		s.Warn("It holds the heights of a train of echoes against time, and neither a FID nor a spectrum.")
+	case p.Has("lowestFrequency") && axis.MHz > 0:
+		axis.Carrier = (p.Float("lowestFrequency") + 1000*p.Float("bandwidth")/2) / axis.MHz
+		source.Conjugate(set)
+	default:
+		s.WarnOfNoCarrier()
+		source.Conjugate(set)
+	}
+	describe(s, set, p)
+	return set, nil
+}
+
+// readData tells what a data file holds by its name, its type of numbers and the parameters.
+func readData(s *source.Source, p parameter.List) (*spectrum.Set, error) {
+	name, err := locate(s, p)
 	if err != nil {
 		return nil, err
 	}
@@ -59,45 +90,56 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := readParameters(s)
 	axis := spectrum.IndexAxis(len(set.Real) / set.Len())
-	mhz, width := max(p.Float("b1Freq"), 0), 1000*p.Float("bandwidth")
-	isSpectrum := strings.HasPrefix(strings.ToLower(path.Base(name)), "spec") || (positions != nil && positions[0] != 0)
+	mhz, width, echo := p.Float("b1Freq"), 1000*p.Float("bandwidth"), p.Float("echoTime")/1e6
+	isNamed := isSpectrumName(name)
+	isSpectrum := isNamed || set.Imag == nil || (positions != nil && positions[0] != 0)
 	switch {
+	case !isNamed && echo > 0 && p.Int("nrEchoes") == axis.Len():
+		axis = spectrum.Axis{Values: spectrum.Linear(echo, echo*float64(axis.Len()), axis.Len()), Unit: spectrum.Second}
 	case isSpectrum && positions != nil:
 		axis.Values, axis.Unit = positions, spectrum.PPM
 		if span := slices.Max(positions) - slices.Min(positions); mhz > 0 && width > 0 && span > 2*width/mhz {
 			axis.Unit = spectrum.Hertz
 		}
+		if !isNamed {
+			s.Warn("It does not say what it holds, and was taken for a spectrum of %s.", axis)
+		}
 	case isSpectrum:
-		s.Warn("It has no axis, so its points are numbered.")
+		s.Warn("It was taken for a spectrum. It has no axis, so its points are numbered.")
 	case width <= 0:
 		return nil, errors.New("a FID needs the bandwidth in the acqu.par beside it; copy the whole experiment folder")
 	default:
 		axis = source.TimeAxis(axis.Len(), 1/width)
-		if p.Has("lowestFrequency") && mhz > 0 {
-			axis.Carrier = (p.Float("lowestFrequency") + width/2) / mhz
-		} else if mhz > 0 {
-			s.WarnOfNoCarrier()
-		}
-		source.Conjugate(set)
 	}
-	axis.MHz, axis.Nucleus = mhz, parameter.Nucleus(cmp.Or(p.Text("rxChannel"), p.Text("nucleus")))
 	set.Axes = []spectrum.Axis{axis}
-	describe(set, p)
 	return set, nil
 }
 
-func locate(s *source.Source) (string, error) {
+func isSpectrumName(name string) bool { return strings.Contains(source.Base(name), "spec") }
+
+func inSeconds(milliseconds []float64) spectrum.Axis {
+	return spectrum.Axis{Values: floats.ScaleTo(make([]float64, len(milliseconds)), 1e-3, milliseconds), Unit: spectrum.Second}
+}
+
+func locate(s *source.Source, p parameter.List) (string, error) {
 	names := slices.Concat(spectrumFiles, fidFiles)
 	if !s.IsDir {
-		if slices.Contains(names, path.Base(s.Path)) {
+		if slices.Contains(names, source.Base(s.Path)) {
 			s.Label = s.Folder()
 		}
 		return s.Path, nil
 	}
 	if s.Raw || s.Has(path.Join(s.Path, "data.2d")) {
 		names = fidFiles
+	}
+	if !s.Raw && parameter.IsCorrelation(program(p)) { // each 2D experiment has its own name for its spectrum
+		entries, _ := fs.ReadDir(s.FS, s.Path)
+		for _, entry := range entries {
+			if isSpectrumName(entry.Name()) && path.Ext(source.Base(entry.Name())) == ".2d" {
+				return path.Join(s.Path, entry.Name()), nil
+			}
+		}
 	}
 	for _, name := range names {
 		if s.Has(path.Join(s.Path, name)) {
@@ -159,10 +201,15 @@ func readParameters(s *source.Source) parameter.List {
 	return list
 }
 
-func describe(set *spectrum.Set, p parameter.List) {
-	set.Series.PulseProgram = cmp.Or(p.Text("Protocol"), p.Text("experiment"))
+func program(p parameter.List) string { return cmp.Or(p.Text("Protocol"), p.Text("experiment")) }
+
+func describe(s *source.Source, set *spectrum.Set, p parameter.List) {
+	set.Series.PulseProgram = program(p)
 	if set.Len() > 1 && parameter.IsCorrelation(set.Series.PulseProgram) {
 		set.Axes, set.Records = []spectrum.Axis{spectrum.IndexAxis(set.Len()), set.Direct()}, set.Records[:1]
+	}
+	if set.Len() > 1 {
+		describeSeries(s, set, p)
 	}
 	for i := range set.Records {
 		set.Records[i].Scans = p.Int("nrScans")

@@ -2,6 +2,7 @@ package varian
 
 import (
 	"cmp"
+	"math"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/parameter"
@@ -115,5 +116,17 @@ func (p procpar) describeGradients(series *spectrum.Series, warn func(string, ..
 	if e.TimeCubed == 0 {
 		warn("The sequence %q stored no dosytimecubed. δ was taken as gt1 and Δ as del, and D is wrong if they are not. Check them and the nucleus that is encoded, and correct them with WithGradientPulses.",
 			series.PulseProgram)
+	}
+}
+
+// describePhase reads rp and lp, which turn the spectrum about its right edge.
+// They suit another FID than the stored one if lsfid or phfid is set.
+func (p procpar) describePhase(fids *spectrum.Set) {
+	zero, first := p.float("rp"), p.float("lp")
+	if (zero == 0 && first == 0) || p.float("lsfid") != 0 || p.float("phfid") != 0 || math.IsInf(zero+first, 0) {
+		return
+	}
+	for i := range fids.Records {
+		fids.Records[i].Stored = spectrum.StoredPhase{Zero: zero + first, First: -first, Known: true}
 	}
 }

@@ -75,6 +75,7 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		set.Axes, set.Records = []spectrum.Axis{spectrum.IndexAxis(set.Len()), axis}, set.Records[:1]
 	}
 	p.describe(set, s.Warn)
+	p.describePhase(set)
 	return set, nil
 }
 

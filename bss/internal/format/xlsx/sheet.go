@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -90,6 +91,7 @@ func readTexts(d *xml.Decoder) (texts []string, err error) {
 // sheetReader gathers the rows that hold anything.
 type sheetReader struct {
 	texts        []string
+	styles       calendar
 	rows         []grid.Row
 	line, column int // of the last cell, from 1
 	cells        int
@@ -98,8 +100,8 @@ type sheetReader struct {
 	threeDecimals [][2]int // row and column of the numbers such as 1.234
 }
 
-func readSheet(d *xml.Decoder, texts []string) ([]grid.Row, error) {
-	r := sheetReader{texts: texts}
+func readSheet(d *xml.Decoder, texts []string, styles calendar) ([]grid.Row, error) {
+	r := sheetReader{texts: texts, styles: styles}
 	err := eachElement(d, func(start xml.StartElement) error {
 		switch start.Name.Local {
 		case "row":
@@ -141,7 +143,7 @@ func (r *sheetReader) readCell(d *xml.Decoder, start xml.StartElement) error {
 	if err != nil {
 		return err
 	}
-	cell, isNumber, err := r.value(attribute(start, "t"), c)
+	cell, isNumber, err := r.value(attribute(start, "t"), attribute(start, "s"), c)
 	if err != nil {
 		return fmt.Errorf("cell %s%d %w", columnName(column), r.line, err)
 	}
@@ -167,7 +169,7 @@ func (r *sheetReader) readCell(d *xml.Decoder, start xml.StartElement) error {
 	return nil
 }
 
-func (r *sheetReader) value(kind string, c content) (cell string, isNumber bool, err error) {
+func (r *sheetReader) value(kind, style string, c content) (cell string, isNumber bool, err error) {
 	if c.hasFormula && c.text == "" && (kind != "str" || !c.hasValue) {
 		return "", false, errors.New("has a formula that was never calculated; open the workbook in a spreadsheet and save it")
 	}
@@ -184,6 +186,10 @@ func (r *sheetReader) value(kind string, c content) (cell string, isNumber bool,
 		return strings.ToUpper(strconv.FormatBool(c.text == "1")), false, nil
 	case kind == "" || kind == "n":
 		if v, err := strconv.ParseFloat(strings.TrimSpace(c.text), 64); err == nil {
+			index, _ := strconv.Atoi(cmp.Or(style, "0"))
+			if text, ok := r.styles.show(index, v); ok {
+				return text, false, nil
+			}
 			return string(appendNumber(nil, v)), true, nil
 		}
 	}

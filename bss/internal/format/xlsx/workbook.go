@@ -29,16 +29,18 @@ const (
 )
 
 // firstEntry matches a zip that starts with one of the parts of a workbook.
-var firstEntry = regexp.MustCompile(`^(\[Content_Types\]\.xml|_rels/|docProps/|xl/)`)
+var firstEntry = regexp.MustCompile(`^(\[Content_Types\]\.xml|_rels/|docProps/|xl/|customXml/|customUI/|\[trash\]/)`)
 
 // Recognise reports whether the source is a workbook.
 func Recognise(s *source.Source) bool {
 	const nameOffset = 30
-	return bytes.HasPrefix(s.Head, []byte("PK\x03\x04")) && len(s.Head) > nameOffset && firstEntry.Match(s.Head[nameOffset:])
+	return bytes.HasPrefix(s.Head, []byte("PK\x03\x04")) && len(s.Head) > nameOffset &&
+		(firstEntry.Match(s.Head[nameOffset:]) || slices.Contains([]string{".xlsx", ".xlsm"}, path.Ext(source.Base(s.Path))))
 }
 
 // Grid reads the first visible sheet that holds anything. Numbers come as they
-// are stored, however they are displayed, and formulas as their last values.
+// are stored, however they are rounded for display; dates and times as such; and
+// formulas as their last values.
 func Grid(s *source.Source) (*grid.Grid, error) { return NamedGrid(s, "") }
 
 // NamedGrid is [Grid] for the visible sheet of that name, in any letter case.
@@ -70,7 +72,7 @@ func readRows(content []byte, name string, warn grid.Warn) ([]grid.Row, error) {
 		}
 		var rows []grid.Row
 		err := b.parse(sheet.part, func(d *xml.Decoder) (err error) {
-			rows, err = readSheet(d, texts)
+			rows, err = readSheet(d, texts, b.styles)
 			return err
 		})
 		switch {
@@ -103,8 +105,9 @@ func openBook(content []byte) (*book, error) {
 
 // book hands out the parts of a workbook, within a budget of unpacked bytes.
 type book struct {
-	parts map[string]*zip.File
-	left  uint64
+	parts  map[string]*zip.File
+	left   uint64
+	styles calendar
 }
 
 func partKey(name string) string {
@@ -176,10 +179,15 @@ func (b *book) contents() (sheets []sheet, texts []string, err error) {
 		return nil, nil, err
 	}
 	main, _ := targetOf(links, "officeDocument")
-	if !strings.HasSuffix(strings.ToLower(main), "workbook.xml") {
-		return nil, nil, errors.New("this office document is not an .xlsx workbook; save the sheet as .xlsx or CSV")
+	errOther := errors.New("this office document is not an .xlsx workbook; save the sheet as .xlsx or CSV")
+	if !strings.HasSuffix(strings.ToLower(main), ".xml") {
+		return nil, nil, errOther
 	}
 	var workbook struct {
+		XMLName    xml.Name
+		Properties struct {
+			From1904 string `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
 		Sheets []struct {
 			Name  string `xml:"name,attr"`
 			State string `xml:"state,attr"`
@@ -189,7 +197,13 @@ func (b *book) contents() (sheets []sheet, texts []string, err error) {
 	if err := b.parse(main, func(d *xml.Decoder) error { return damaged(d.Decode(&workbook)) }); err != nil {
 		return nil, nil, err
 	}
+	if workbook.XMLName.Local != "workbook" {
+		return nil, nil, errOther
+	}
 	if links, err = b.links(main); err != nil {
+		return nil, nil, err
+	}
+	if err := b.readStyles(links, workbook.Properties.From1904); err != nil {
 		return nil, nil, err
 	}
 	byID := make(map[string]link, len(links))
