@@ -5,17 +5,77 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/source"
 	"github.com/nmrbss/nmrbss/bss/internal/process"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
+// Process turns 1D FIDs into phased, level spectra. For ¹H it is
+//
+//	ApodizeExponential(0.3), ZeroFill(2), FourierTransform(), AutoPhase(), CorrectBaseline()
+//
+// and the history gives the steps. Other nuclei than ¹H and ¹⁹F get 1 Hz. The
+// baseline passes over a suppressed solvent, and loses the roll of a dead time.
+// Steps that are given take the place of AutoPhase: Process(StoredPhase()).
+// Spectra are left as they are, with a warning.
+func Process(phasing ...Step) Step {
+	var names []string
+	for _, step := range phasing {
+		names = append(names, step.description)
+	}
+	if phasing = slices.Clone(phasing); len(phasing) == 0 {
+		phasing = []Step{AutoPhase()}
+	}
+	return Step{description: "Process(" + strings.Join(names, ", ") + ")", apply: func(d *Dataset) error {
+		if unit := d.set.Direct().Unit; unit == spectrum.PPM || unit == spectrum.Hertz {
+			d.warnings = append(d.warnings, "These are spectra already, and were not processed again. For an experiment's FID, open it with bss.Reader{Raw: true}.")
+			return nil
+		}
+		broadening := 1.0 // Hz: the spectrometers' own defaults
+		if nucleus := d.set.Direct().Nucleus; nucleus == "1H" || nucleus == "19F" || nucleus == "" {
+			broadening = 0.3
+		}
+		next := d.Preprocess(slices.Concat([]Step{ApodizeExponential(broadening), ZeroFill(2), FourierTransform()}, phasing, []Step{levelling(d.set)})...)
+		if next.err != nil {
+			return next.err
+		}
+		d.record("%s", strings.Join(next.history[len(d.history):], "; "))
+		d.set, d.noise, d.warnings = next.set, next.noise, next.warnings
+		return nil
+	}}
+}
+
+// levelling returns [CorrectBaseline] with what the FIDs tell of their baseline.
+func levelling(fids *spectrum.Set) Step {
+	const solvent = 0.25 // ppm either side of the carrier, where it is suppressed
+	axis, description := fids.Direct(), CorrectBaseline().description
+	var missing int // points
+	if points := fids.Records[0].DeadTime / axis.Spacing(); points > 1 && points < float64(axis.Len()) {
+		missing = int(math.Round(points)) + 1 // the files' dead time is a little short
+		description += fmt.Sprintf(" after the roll of %d missing points", missing)
+	}
+	return Step{description: description, apply: func(d *Dataset) error {
+		spectra := d.set.Direct()
+		if spectra.Len() < 64 || !process.Monotonic(spectra) {
+			return CorrectBaseline().apply(d)
+		}
+		if missing > 0 {
+			d.set = process.RemoveRoll(d.set, missing)
+		}
+		if axis.Nucleus != "1H" || spectra.Unit != spectrum.PPM {
+			return CorrectBaseline().apply(d)
+		}
+		length := math.Abs(spectra.Values[0]-spectra.Values[spectra.Len()-1]) / 6
+		d.set = process.RemoveBaselineBeside(d.set, length, axis.Carrier-solvent, axis.Carrier+solvent)
+		return nil
+	}}
+}
+
 // FourierTransform turns 1D FIDs into complex spectra with as many points, on a
 // falling ppm axis, and takes out the delay of the digital filter. The axis is
-// in Hz if the spectrometer frequency is unknown. A whole recipe is
-//
-//	Preprocess(ApodizeExponential(0.3), ZeroFill(2), FourierTransform(), AutoPhase(), CorrectBaseline())
+// in Hz if the spectrometer frequency is unknown. [Process] is a whole recipe.
 func FourierTransform() Step {
 	return fidStep(call("FourierTransform"), func(fids *spectrum.Set) (*spectrum.Set, error) {
 		if fids.Imag == nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -29,13 +30,56 @@ func Phase(zero, first float64) Step {
 	}}
 }
 
-// AutoPhase finds and applies the [Phase] of each complex 1D spectrum, and puts
-// the angles in the history. Peaks may have both signs; most of the signal ends
-// up positive. A series that the files mark as one, such as inversion recovery,
-// is phased as by [AutoPhaseTogether].
-func AutoPhase() Step {
-	return Step{description: call("AutoPhase"), apply: func(d *Dataset) error { return d.autoPhase(d.set.Series.Variable != "") }}
+// StoredPhase applies the phase that TopSpin (PHC0 and PHC1) or VnmrJ (rp and lp)
+// kept with each FID, and puts the angles in the history. It follows
+// [FourierTransform] directly, or goes into [Process].
+func StoredPhase() Step {
+	return Step{description: call("StoredPhase"), apply: func(d *Dataset) error {
+		if err := needComplexSpectra(d.set); err != nil {
+			return err
+		}
+		phases := make([]process.Phase, d.Len())
+		for i, record := range d.set.Records {
+			if !record.Stored.Known {
+				return fmt.Errorf("%q carries no stored phase. Only Bruker and Varian FIDs that were phased there do, until they are phased here; use bss.AutoPhase", record.Name)
+			}
+			phases[i] = process.Phase{Zero: record.Stored.Zero * radiansPerDegree, First: record.Stored.First * radiansPerDegree}
+		}
+		if n := len(d.history); n < 2 || d.history[n-2] != FourierTransform().description {
+			return errors.New("the stored angles are those of the whole spectrum; put the step straight after bss.FourierTransform()")
+		}
+		d.turn(phases)
+		return nil
+	}}
 }
+
+// turn applies a phase to each spectrum, and records the angles: once, if all are alike.
+func (d *Dataset) turn(phases []process.Phase) {
+	var chosen []string
+	for _, phase := range phases {
+		chosen = append(chosen, call("Phase", inDegrees(phase.Zero), inDegrees(phase.First)))
+	}
+	if len(slices.Compact(slices.Clone(chosen))) == 1 {
+		chosen = chosen[:1]
+	}
+	d.record("%s", strings.Join(chosen, ", "))
+	d.set = process.Turn(d.set, phases)
+}
+
+// AutoPhase finds and applies the [Phase] of each complex 1D spectrum, and puts
+// the angles in the history. Peaks may have both signs; most of them end up
+// positive, however tall the solvent. It warns where it is in doubt. A series
+// that the files mark as one, such as inversion recovery, is phased as by
+// [AutoPhaseTogether].
+func AutoPhase() Step {
+	return Step{description: call("AutoPhase"), apply: func(d *Dataset) error {
+		series := d.set.Series
+		isRecovery := len(d.inputs) == 1 && recovery.MatchString(series.PulseProgram) // though its list is missing
+		return d.autoPhase(series.Variable != "" || isRecovery)
+	}}
+}
+
+var recovery = regexp.MustCompile(`(?i)^t1|inv.?rec|double_pulse`)
 
 // AutoPhaseTogether gives all the spectra one phase, so that they keep their
 // signs. The spectrum that ends up positive is the last of the series that has
@@ -54,28 +98,36 @@ func (d *Dataset) autoPhase(together bool) error {
 	if err := needOrder(d.set.Direct()); err != nil {
 		return err
 	}
-	phases, found := make([]process.Phase, d.Len()), make([]bool, d.Len())
+	phases, doubts := make([]process.Phase, d.Len()), make([]process.Doubt, d.Len())
 	if together {
-		phase, ok := process.FindPhase(d.set)
-		phases, found = slices.Repeat([]process.Phase{phase}, d.Len()), slices.Repeat([]bool{ok}, d.Len())
+		phase, doubt := process.FindPhase(d.set)
+		phases, doubts = slices.Repeat([]process.Phase{phase}, d.Len()), slices.Repeat([]process.Doubt{doubt}, d.Len())
 	} else {
-		parallel.For(d.Len(), func(i int) { phases[i], found[i] = process.FindPhase(d.set.Pick([]int{i})) })
+		parallel.For(d.Len(), func(i int) { phases[i], doubts[i] = process.FindPhase(d.set.Pick([]int{i})) })
 	}
-	if !slices.Contains(found, true) {
+	if slices.Min(doubts) == process.NoPeak {
 		return errors.New("no peak stands out of the noise; apodise more strongly, or use bss.Phase or bss.Magnitude")
 	}
-	var chosen []string
-	for i, phase := range phases {
-		if !found[i] {
-			d.warnings = append(d.warnings, fmt.Sprintf("%q has no clear peak, and was not phased. Omit it, or use bss.AutoPhaseTogether.", d.set.Records[i].Name))
+	for doubt, warning := range phaseWarnings {
+		var names []string
+		for i, record := range d.set.Records {
+			if doubts[i] == process.Doubt(doubt) {
+				names = append(names, record.Name)
+			}
 		}
-		if i == 0 || !together {
-			chosen = append(chosen, call("Phase", inDegrees(phase.Zero), inDegrees(phase.First)))
+		if warning != "" && names != nil {
+			d.warnings = append(d.warnings, fmt.Sprintf(warning, someNames(names)))
 		}
 	}
-	d.record("%s", strings.Join(chosen, ", "))
-	d.set = process.Turn(d.set, phases)
+	d.turn(phases)
 	return nil
+}
+
+var phaseWarnings = [...]string{
+	process.BothSigns:     "Many peaks of %s point down, so which way is up is a guess. bss.Phase(180, 0) turns spectra over.",
+	process.RivalPhase:    "The peaks of %s suit more than one first-order phase. Look at the spectra, and if need be use bss.StoredPhase or bss.Phase.",
+	process.PeaksDisagree: "No phase suits all the peaks of %s. Look at the spectra, and if need be use bss.StoredPhase, bss.Phase or bss.Magnitude.",
+	process.NoPeak:        "With no clear peak, %s could not be phased. Omit such spectra, or use bss.AutoPhaseTogether.",
 }
 
 // inDegrees rounds to a hundredth of a degree, and never gives −0.

@@ -49,7 +49,7 @@ func convert(command *cobra.Command, spectra *bss.Dataset, out string) error {
 	}
 	fmt.Fprintln(command.OutOrStdout(), spectra)
 	if axes := spectra.Axes(); axes[len(axes)-1].Unit == bss.Seconds && spectra.IsComplex() && !strings.EqualFold(filepath.Ext(out), ".nmrbss") {
-		fmt.Fprintln(command.OutOrStdout(), "warning: These are FIDs, not spectra. Only a .nmrbss file keeps all that their Fourier transform needs.")
+		fmt.Fprintln(command.OutOrStdout(), "warning: These are FIDs, not spectra; --process transforms them. Only a .nmrbss file keeps all that their Fourier transform needs.")
 	}
 	fmt.Fprintln(command.OutOrStdout(), "Wrote", out)
 	return nil

@@ -1,6 +1,16 @@
 package main
 
-import "testing"
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/bss/internal/testkit"
+)
 
 func TestConvert(t *testing.T) {
 	t.Chdir(t.TempDir())
@@ -40,4 +50,30 @@ func TestConvertPassesOnTheReadersSettings(t *testing.T) {
 	if got, want := contentsOf(t, ".")["out.csv"], "ppm,2,1\n4,1.5,7\n3,6,8\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+// TestProcessKeepsTheSignsOfARecovery needs --decay to reach the phasing, or each FID would be turned upright.
+func TestProcessKeepsTheSignsOfARecovery(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const points = 2048
+	fids, times, table, rng := mat.NewCDense(8, points, nil), make([]float64, points), "mixture,delay (ms)\n", testkit.Random(1)
+	for i := range 8 {
+		table += fmt.Sprintf("mix%d,%d\n", i+1, 400*i)
+		for j := range times {
+			times[j] = float64(j) / 1000
+			noise := complex(1e-3*rng.NormFloat64(), 1e-3*rng.NormFloat64())
+			fids.Set(i, j, noise+cmplx.Rect((1-2*math.Exp(-0.4*float64(i)/0.8))*math.Exp(-6*times[j]), 1+900*times[j]))
+		}
+	}
+	if err := bss.FromComplexMatrix(fids, bss.Axis{Values: times, Unit: bss.Seconds, MHz: 100}).Save("fids.nmrbss"); err != nil {
+		t.Fatal(err)
+	}
+	putFile(t, "delays.csv", table)
+	wantStatus(t, "unmix fids.nmrbss --process --decay delays.csv --sources 1 --out out", 0, "T1")
+	if got, _ := bss.OpenTable("out/decays.csv").Column("T1"); len(got.Floats()) != 1 || math.Abs(got.Floats()[0]-0.8) > 0.01 {
+		t.Errorf("T1 is %v", got.Floats())
+	}
+	wantStatus(t, "convert fids.nmrbss --process x.csv", 0, "ppm")
+	wantStatus(t, "convert fids.nmrbss --stored-phase x.csv", 1, "no stored phase")
+	wantStatus(t, "convert x.csv --uneven-gradients 0.93,-0.01 y.csv", 1, "no gradients")
 }

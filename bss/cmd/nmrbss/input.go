@@ -11,8 +11,8 @@ import (
 )
 
 const inputHelp = `An INPUT is a Bruker, Varian or Spinsolve experiment; a JCAMP-DX, JEOL, NMRPipe,
-text, .xlsx, .mat or .nmrbss file; a .npy file whose first axis is the mixtures;
-a zip of these; or a pattern such as 'runs/*/pdata/1'.
+nmrML, Sparky, text, .xlsx, .mat, .npz or .nmrbss file; a .npy file whose first axis
+is the mixtures; a zip of these; or a pattern such as 'runs/*/pdata/1'.
 
 Where a message names an option of the Go library, use the flag of that name:
 --resample for bss.Resample(), --rows for bss.Reader{Rows: true}.`
@@ -22,15 +22,21 @@ type inputFlags struct {
 	reader                bss.Reader
 	decimal               string
 	resample, correctGain bool
+	process, storedPhase  bool
 	exclude               []string
+	unevenGradients       []float64
 }
 
 func (f *inputFlags) define(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
+	flags.BoolVar(&f.process, "process", false, "turn FIDs into phased, level spectra")
+	flags.BoolVar(&f.storedPhase, "stored-phase", false, "do so with the phase that TopSpin or VnmrJ stored")
 	flags.StringArrayVar(&f.exclude, "exclude", nil, "leave out the points `FROM,TO` in ppm, such as a solvent's; may be repeated")
 	flags.BoolVar(&f.resample, "resample", false, "put spectra whose axes differ on one axis")
 	flags.BoolVar(&f.correctGain, "correct-gain", false, "divide each spectrum by its receiver gain × scans")
+	flags.Float64SliceVar(&f.unevenGradients, "uneven-gradients", nil, "correct a diffusion series by the probe's calibration `C1,C2,...`")
+	flags.Lookup("uneven-gradients").DefValue = "" // not "[]"
 	flags.StringVar(&f.reader.Select, "select", "", "read the variable, sheet, JCAMP-DX block or path within a zip called `NAME`")
 	flags.BoolVar(&f.reader.Rows, "rows", false, "take each row of a table or matrix as a spectrum")
 	flags.BoolVar(&f.reader.Columns, "columns", false, "take each column as a spectrum")
@@ -48,12 +54,20 @@ func (f *inputFlags) open(command *cobra.Command, inputs []string) (spectra *bss
 		}
 		f.reader.Decimal = rune(f.decimal[0])
 	}
-	var steps, exclusions []bss.Step
+	var steps, ofSeries, exclusions []bss.Step
 	if f.resample {
 		steps = append(steps, bss.Resample())
 	}
 	if f.correctGain {
 		steps = append(steps, bss.CorrectGain())
+	}
+	if f.storedPhase {
+		ofSeries = append(ofSeries, bss.Process(bss.StoredPhase()))
+	} else if f.process {
+		ofSeries = append(ofSeries, bss.Process())
+	}
+	if f.unevenGradients != nil {
+		ofSeries = append(ofSeries, bss.CorrectUnevenGradients(f.unevenGradients...))
 	}
 	for _, text := range f.exclude {
 		from, to, ok := parseRange(text)
@@ -63,6 +77,11 @@ func (f *inputFlags) open(command *cobra.Command, inputs []string) (spectra *bss
 		exclusions = append(exclusions, bss.Exclude(from, to))
 	}
 	stacked := f.reader.Open(inputs...).Preprocess(steps...)
+	// These steps must know the series: an inversion recovery, for one, has to keep its signs.
+	if decay := command.Flags().Lookup("decay"); decay != nil && decay.Changed && ofSeries != nil {
+		stacked = stacked.WithSeries(bss.Reader{Decimal: f.reader.Decimal, Encoding: f.reader.Encoding}.OpenTable(decay.Value.String()))
+	}
+	stacked = stacked.Preprocess(ofSeries...)
 	spectra = stacked.Preprocess(exclusions...)
 	return spectra, stacked.Axes(), spectra.Err()
 }

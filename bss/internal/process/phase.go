@@ -37,31 +37,87 @@ func Turn(set *spectrum.Set, phases []Phase) *spectrum.Set {
 			next.Real[j], next.Imag[j] = set.Real[j]*cos-set.Imag[j]*sin, set.Real[j]*sin+set.Imag[j]*cos
 		}
 	})
+	next.Records = slices.Clone(set.Records)
+	for i := range next.Records { // these describe the spectrum as it was
+		next.Records[i].DeadTime, next.Records[i].Stored = 0, spectrum.StoredPhase{}
+	}
 	return next
 }
 
-// FindPhase returns the one phase that suits all the complex 1D spectra of a
-// set. It reports false if they hold no peak.
+// Doubt is why a phase that was found may be wrong.
+type Doubt int
+
+// The doubts, from none to the gravest.
+const (
+	NoDoubt       Doubt = iota
+	BothSigns           // much of the spectrum points down, so it may be upside down
+	RivalPhase          // quite another first order suits the peaks nearly as well
+	PeaksDisagree       // no phase brings most of the peaks into absorption
+	NoPeak              // nothing stands out of the noise, and the phase is zero
+)
+
+// FindPhase returns the one phase that suits all the complex 1D spectra of a set.
 //
-// It works as a spectroscopist does. The tops of the peaks give a rough phase,
-// which is then refined until the baseline runs level through each of them.
-// Neither stage depends on the signs of the peaks.
-func FindPhase(set *spectrum.Set) (Phase, bool) {
+// It works as a spectroscopist does. Starting from the first order that the dead
+// time causes, the tops of the peaks give a rough phase, which is then refined
+// until the baseline runs level through each of them. Peaks may have both signs.
+// A spectrum that is too crowded for that is phased as a whole.
+func FindPhase(set *spectrum.Set) (Phase, Doubt) {
 	var tops []top
 	var stretches []stretch
+	own := map[int]view{}
 	for _, i := range strongest(set, 4) {
-		levels := pyramid(complexRow(set, i), set.Direct())
-		tops, stretches = append(tops, topsOf(levels)...), append(stretches, stretchesOf(levels)...)
+		own[i] = viewOf(set, i)
+		tops, stretches = append(tops, own[i].tops...), append(stretches, stretchesOf(own[i].levels)...)
 	}
 	if len(tops) == 0 {
-		return Phase{}, false
+		return Phase{}, NoPeak
 	}
-	phase := levelBaseline(stretches, phaseOfTops(tops), tops)
-	if pointsDown(Turn(set, slices.Repeat([]Phase{phase}, set.Len()))) {
-		phase.Zero += math.Pi
+	votes, upright := poll{tops, firstOrderOfDeadTime(set)}, uprightView(set, own)
+	first, doubt := votes.best()
+	if _, _, agreement := votes.count(first); agreement < 0.9 { // resolved lines agree better than this
+		if phase, ok := phaseOfFloor(upright, votes.expected); ok {
+			return Phase{math.Remainder(phase.Zero, 2*math.Pi), phase.First}, NoDoubt
+		}
+	}
+	phase := weighEvidence(votes, first, stretches)
+	up := upwardShare(upright.tops, phase)
+	if up < 0.5 {
+		phase.Zero, up = phase.Zero+math.Pi, 1-up
+	}
+	if up < 0.75 { // a solvent and an artefact or two stay below a quarter
+		doubt = max(doubt, BothSigns)
 	}
 	phase.Zero = math.Remainder(phase.Zero, 2*math.Pi)
-	return phase, true
+	return phase, doubt
+}
+
+// weighEvidence takes a first order other than the expected one only on evidence: from
+// the tails, unless the tops speak against it, or else from the tops.
+func weighEvidence(votes poll, first float64, stretches []stretch) Phase {
+	const significant = 3 // standard errors: 95 % with the few degrees of freedom that they have
+	middle, isNarrow := centreOf(votes.tops)
+	if !isNarrow {
+		phase, firstError := levelBaseline(stretches, votes.phase(first), middle, true)
+		if math.Abs(phase.First-votes.expected) > significant*firstError && !votes.rejects(phase.First, first) {
+			return phase
+		}
+	}
+	if !votes.rejects(votes.expected, first) {
+		first = votes.expected
+	}
+	phase, _ := levelBaseline(stretches, votes.phase(first), middle, false)
+	return phase
+}
+
+// firstOrderOfDeadTime returns a turn for each cycle that the axis's width makes in the dead time.
+func firstOrderOfDeadTime(set *spectrum.Set) float64 {
+	axis := set.Direct()
+	hertz := floats.Max(axis.Values) - floats.Min(axis.Values)
+	if axis.Unit != spectrum.Hertz {
+		hertz *= axis.MHz
+	}
+	return 2 * math.Pi * hertz * set.Records[0].DeadTime
 }
 
 // strongest returns the spectra of greatest norm.
@@ -74,31 +130,39 @@ func strongest(set *spectrum.Set, most int) []int {
 	return order[:min(most, len(order))]
 }
 
-// pointsDown reports whether most of the signal is negative in the spectrum that
-// ought to be upright: of those that have not died away, the last of the series.
-func pointsDown(set *spectrum.Set) bool {
-	balances := make([]float64, set.Len())
-	for i := range balances {
-		balances[i] = balance(set.Row(i))
-	}
-	upright, alive := -1, floats.Norm(balances, math.Inf(1))/4
-	for i, record := range set.Records {
-		if math.Abs(balances[i]) >= alive && (upright < 0 || record.Setting >= set.Records[upright].Setting) {
-			upright = i
-		}
-	}
-	return balances[upright] < 0
+// view is one spectrum at every resolution, with its tops.
+type view struct {
+	levels []level
+	tops   []top
 }
 
-// balance sums the signed roots of what stands out of the local median. The
-// root keeps one tall solvent peak from outweighing all the others.
-func balance(values []float64) (sum float64) {
-	threshold := max(4*QuietLevel(values), 2e-3*floats.Norm(values, math.Inf(1)))
-	for block := range slices.Chunk(values, max(len(values)/8, 16)) {
-		level := Median(slices.Clone(block))
-		for _, v := range block {
-			sum += math.Copysign(math.Sqrt(max(math.Abs(v-level)-threshold, 0)), v-level)
-		}
+func viewOf(set *spectrum.Set, i int) view {
+	levels := pyramid(complexRow(set, i), set.Direct())
+	return view{levels, topsOf(levels)}
+}
+
+func (v view) strength() (sum float64) {
+	for _, t := range v.tops {
+		sum += math.Sqrt(t.height)
 	}
 	return sum
+}
+
+// uprightView returns the spectrum that ought to point up: of those that have
+// not died away, the last of the series. Known has the strongest.
+func uprightView(set *spectrum.Set, known map[int]view) (v view) {
+	order, alive := make([]int, set.Len()), 0.0
+	for i := range order {
+		order[i], alive = i, max(alive, known[i].strength()/4)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(set.Records[a].Setting, set.Records[b].Setting) })
+	for _, i := range slices.Backward(order) {
+		if v = known[i]; v.levels == nil {
+			v = viewOf(set, i)
+		}
+		if v.strength() >= alive {
+			break
+		}
+	}
+	return v
 }

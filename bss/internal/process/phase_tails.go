@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 )
 
 // stretchesOf returns the runs of a level at which the noise has been averaged
@@ -36,18 +35,22 @@ func stretchesOf(levels []level) (stretches []stretch) {
 //
 // which is solved by weighted least squares. Points count for less where z is
 // steep, as near a peak, and where they stay off the baseline, as under a broad one.
-func levelBaseline(stretches []stretch, rough Phase, tops []top) Phase {
+//
+// Unless mayTilt, the first order stays as it is. The standard error that is
+// returned for it comes from how well the parts of the axis agree.
+func levelBaseline(stretches []stretch, rough Phase, middle float64, mayTilt bool) (phase Phase, firstError float64) {
 	const rounds = 12
-	middle, isNarrow := centreOf(tops)
 	hold := [2]float64{100, 11} // the rough phase, to about 6° and 17°, against tails that say little
-	if isNarrow {
-		rough, hold[1] = Phase{Zero: rough.at(middle)}, 1e14
+	if !mayTilt {
+		hold[1] = 1e14
 	}
 	tails := make([]tail, len(stretches))
 	for i, s := range stretches {
-		tails[i] = newTail(s)
+		tails[i] = newTail(s, rough.First)
 	}
-	phase := rough
+	phase = rough
+	var factors mat.Cholesky
+	var pulls [parts][3]float64
 	for range rounds {
 		normal := mat.NewSymDense(3, []float64{hold[0], 0, 0, 0, hold[1], 0, 0, 0, 1})
 		right := mat.NewVecDense(3, []float64{hold[0] * (rough.at(middle) - phase.at(middle)), hold[1] * (rough.First - phase.First), 0})
@@ -55,27 +58,24 @@ func levelBaseline(stretches []stretch, rough Phase, tops []top) Phase {
 			tails[i].accumulate(phase, middle, normal, right)
 		}
 		var step mat.VecDense
-		if factors := new(mat.Cholesky); !factors.Factorize(normal) || factors.SolveVecTo(&step, right) != nil {
-			return phase
+		if !factors.Factorize(normal) || factors.SolveVecTo(&step, right) != nil {
+			return phase, math.Inf(1)
 		}
-		phase = Phase{phase.Zero + step.AtVec(0) - step.AtVec(1)*middle, phase.First + step.AtVec(1)}
+		phase, pulls = Phase{phase.Zero + step.AtVec(0) - step.AtVec(1)*middle, phase.First + step.AtVec(1)}, [parts][3]float64{}
 		for i := range tails {
-			tails[i].reweigh(step.RawVector().Data)
+			tails[i].reweigh(step.RawVector().Data, &pulls)
 		}
 	}
-	return phase
+	for _, pull := range pulls {
+		var shift mat.VecDense
+		_ = factors.SolveVecTo(&shift, mat.NewVecDense(3, pull[:])) // it has just solved one
+		firstError = math.Hypot(firstError, shift.AtVec(1))
+	}
+	return phase, firstError
 }
 
-// centreOf returns the mean position of the tops, and whether they lie so close
-// together that a first order could only bend the baseline.
-func centreOf(tops []top) (middle float64, isNarrow bool) {
-	x, weights := make([]float64, len(tops)), make([]float64, len(tops))
-	for i, t := range tops {
-		x[i], weights[i] = t.x, t.weight
-	}
-	middle, variance := stat.PopMeanVariance(x, weights)
-	return middle, variance < 0.02*0.02
-}
+// parts is how many stretches of the axis are taken to err independently: each is as long as a roll of the baseline.
+const parts = 8
 
 // tail is the regression of levelBaseline on one stretch.
 type tail struct {
@@ -86,11 +86,11 @@ type tail struct {
 	columns       [4][]float64 // the three terms and Re z, each less its own baseline
 }
 
-func newTail(s stretch) tail {
-	const (
-		unexplained = 0.4  // the absorption that the model may miss, per step between points
-		period      = 0.12 // of the shortest roll of the baseline, as a part of the axis
-	)
+func newTail(s stretch, first float64) tail {
+	const unexplained = 0.4 // the absorption that the model may miss, per step between points
+	// The shortest roll of the baseline, as a part of the axis. A dead time adds one for each turn of first order,
+	// and the smoother follows in full those four times its period.
+	period := min(0.12, 2*math.Pi/math.Abs(first)/4)
 	n := len(s.z)
 	t := tail{stretch: s, calm: make([]float64, n), scale: s.noise}
 	for j := 2; j+2 < n; j++ {
@@ -136,7 +136,8 @@ func (t *tail) accumulate(phase Phase, middle float64, normal *mat.SymDense, rig
 	}
 }
 
-func (t *tail) reweigh(coefficients []float64) {
+// reweigh also adds up how each part of the axis still pulls on the three terms.
+func (t *tail) reweigh(coefficients []float64, pulls *[parts][3]float64) {
 	misfit := t.columns[3]
 	for k, c := range coefficients {
 		floats.AddScaled(misfit, -c, t.columns[k])
@@ -144,6 +145,9 @@ func (t *tail) reweigh(coefficients []float64) {
 	sizes := make([]float64, len(misfit))
 	for j, m := range misfit {
 		sizes[j] = math.Abs(m) * math.Sqrt(t.calm[j])
+		for k := range coefficients {
+			pulls[int(t.x[j]*parts)][k] += t.weights[j] * t.columns[k][j] * m / (t.scale * t.scale)
+		}
 	}
 	t.scale = max(t.noise, Median(slices.Clone(sizes))/0.6745)
 	for j, size := range sizes {

@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -26,7 +27,7 @@ type level struct {
 func pyramid(values []complex128, axis spectrum.Axis) (levels []level) {
 	const (
 		rim      = 0.03 // of the axis
-		coarsest = 512  // points
+		coarsest = 128  // points
 	)
 	x, tallest := fractions(axis), 0.0
 	for _, v := range values {
@@ -97,15 +98,15 @@ func (l level) curvatures() (curvatures [][]complex128, noise float64) {
 // top is where the curvature is greatest in magnitude. For a line of either
 // sign it is real there, and it is blind to the baseline's offset and tilt.
 type top struct {
-	x, weight float64
-	doubled   complex128 // exp(2i·angle), which is the same for both signs
+	x, step      float64 // its place, and the distance between the points of its level
+	size, height float64 // of the curvature: as it is, and in σ
+	angle        float64 // 0 for a line that points up
 }
 
+const significant, prominent = 5.5, 2.5 // σ; noise on the tail of a tall peak is the one but not the other
+
 func topsOf(levels []level) (tops []top) {
-	const (
-		significant, prominent = 5.5, 2.5 // σ; noise on the tail of a tall peak is the one but not the other
-		flank                  = 3        // points
-	)
+	const flank = 3 // points
 	for _, l := range levels {
 		curvatures, noise := l.curvatures()
 		for r, c := range curvatures {
@@ -117,40 +118,27 @@ func topsOf(levels []level) (tops []top) {
 				if before, after := cmplx.Abs(c[j-1]), cmplx.Abs(c[j+1]); size > before && size >= after {
 					offset := (before - after) / (2 * (before - 2*size + after))
 					v := c[j] + (c[j+1]-c[j-1])*complex(offset/2, 0) + (c[j+1]-2*c[j]+c[j-1])*complex(offset*offset/2, 0)
-					tops = append(tops, top{l.runs[r].x[j+1], math.Sqrt(size/noise - significant + 1), cmplx.Rect(1, 2*cmplx.Phase(v))})
+					tops = append(tops, top{l.runs[r].x[j+1], math.Abs(l.runs[r].x[j+1] - l.runs[r].x[j]), size, size / noise, cmplx.Phase(-v)})
 				}
 			}
 		}
 	}
-	return tops
+	return apart(tops)
 }
 
-// phaseOfTops tries first orders up to a turn and a half either way for the one
-// under which the tops agree best. Where several do, it prefers the least.
-func phaseOfTops(tops []top) (best Phase) {
-	const (
-		steps = 135
-		step  = 3 * math.Pi / steps
-		bins  = 256 // across the axis
-
-		reluctance = 0.02 // the share of the agreement that a radian of first order costs
-	)
-	var sums [bins]complex128
-	total, most := 0.0, math.Inf(-1)
-	for _, t := range tops {
-		sums[int(t.x*bins)] += t.doubled * complex(t.weight, 0)
-		total += t.weight
-	}
-	for k := -steps; k <= steps; k++ {
-		first, sum := float64(k)*step, complex128(0)
-		for b, s := range sums {
-			if s != 0 {
-				sum += s * cmplx.Rect(1, 2*first*(float64(b)+0.5)/bins)
-			}
-		}
-		if score := cmplx.Abs(sum) / total * (1 - reluctance*math.Abs(first)); score > most {
-			best, most = Phase{-cmplx.Phase(sum) / 2, first}, score
+// apart keeps the tops that have no taller one near them. So a line or multiplet
+// counts once, at the resolution that suits it, and not its flanks, whose angles
+// its neighbours turn.
+func apart(tops []top) (kept []top) {
+	const reach = 6 // points: the width of the smoothing
+	slices.SortStableFunc(tops, func(a, b top) int { return cmp.Compare(b.size, a.size) })
+	for i, t := range tops {
+		if !slices.ContainsFunc(tops[:i], func(k top) bool { return math.Abs(k.x-t.x) < reach*max(k.step, t.step) }) {
+			kept = append(kept, t)
 		}
 	}
-	return best
+	return kept
 }
+
+// weight grows so slowly that a solvent is one voice among many, however tall it is.
+func (t top) weight() float64 { return math.Log1p(t.height / significant) }
