@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/bss/internal/atomicfile"
 )
 
 // checkNotInput refuses to write over what was read.
@@ -30,55 +32,64 @@ type output struct {
 	save func(path string) error
 }
 
-func namesOf(outputs []output) []string {
-	names := make([]string, len(outputs))
-	for i, o := range outputs {
-		names[i] = o.name
+func namesOf(outputs []output) (names []string) {
+	for _, o := range outputs {
+		if o.save == nil {
+			names = append(names, "not "+o.name+", which is a file of yours")
+		} else {
+			names = append(names, o.name)
+		}
 	}
 	return names
 }
 
-// saveTogether writes the outputs to a hidden folder inside dir and then swaps
-// them in for the old files. All of those leave before a new one arrives, so dir
-// never holds files of two runs; and the last output is there only when all of them are.
-func saveTogether(ctx context.Context, dir string, outputs []output, old []string) error {
+// saveTogether swaps the outputs in for the files that earlier lists, as one:
+// see [atomicfile.Folder]. It takes the save function from an output that yields to the user's file.
+func saveTogether(ctx context.Context, dir string, outputs []output, earlier func() []string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return folderError(dir, err)
 	}
-	stage, err := os.MkdirTemp(dir, ".partial-")
+	folder, err := atomicfile.Lock(ctx, dir)
 	if err != nil {
 		return folderError(dir, err)
 	}
-	var leaving, arriving []move
-	for _, o := range outputs {
-		final, staged := filepath.Join(dir, o.name), filepath.Join(stage, o.name)
-		if err := errors.Join(o.save(staged), ctx.Err()); err != nil {
-			return errors.Join(errors.New(strings.ReplaceAll(err.Error(), staged, final)), os.RemoveAll(stage))
-		}
-		arriving = append(arriving, move{staged, final})
-	}
-	for _, name := range slices.Backward(old) {
-		leaving = append(leaving, move{filepath.Join(dir, name), filepath.Join(stage, name+".old")})
-	}
-	moves := slices.Concat(leaving, arriving)
-	for i, m := range moves {
-		if err := os.Rename(m.from, m.to); err != nil {
-			return errors.Join(folderError(dir, err), undo(moves[:i], stage))
+	defer folder.Unlock()
+	old := earlier()
+	var names []string
+	for i, o := range outputs {
+		if err := checkNotUsers(dir, o.name, old); err == nil {
+			names = append(names, o.name)
+		} else if outputs[i].save = nil; !yields(o.name) {
+			return err
 		}
 	}
-	return os.RemoveAll(stage)
+	var saveErr error
+	err = folder.Replace(old, names, func(stage string) error {
+		for _, o := range outputs {
+			if o.save == nil {
+				continue
+			}
+			staged := filepath.Join(stage, o.name)
+			if err := errors.Join(o.save(staged), ctx.Err()); err != nil {
+				saveErr = errors.New(strings.ReplaceAll(err.Error(), staged, filepath.Join(dir, o.name)))
+				return saveErr
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return cmp.Or(saveErr, folderError(dir, err))
+	}
+	return nil
 }
 
-type move struct{ from, to string }
-
-// undo takes the moves back, and removes the stage only if nothing old is left in it.
-func undo(moves []move, stage string) error {
-	for _, m := range slices.Backward(moves) {
-		if err := os.Rename(m.to, m.from); err != nil {
-			return fmt.Errorf("the earlier results are now in %s: %w", stage, err)
-		}
+// checkNotUsers refuses to write over a file that is not among those of an earlier result.
+func checkNotUsers(dir, name string, earlier []string) error {
+	path := filepath.Join(dir, name)
+	if _, err := os.Lstat(path); err == nil && !slices.Contains(earlier, name) {
+		return fmt.Errorf("%s is not part of an earlier result and would be overwritten; move it, or give --out another folder", path)
 	}
-	return os.RemoveAll(stage)
+	return nil
 }
 
 func folderError(dir string, err error) error {

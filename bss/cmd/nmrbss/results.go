@@ -1,9 +1,10 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 // The files that unmix writes.
 const (
 	sourcesFile        = "sources.npy"
+	sourcesTableFile   = "sources.csv"
 	concentrationsFile = "concentrations.csv"
 	intervalsFile      = "intervals.csv"
 	decaysFile         = "decays.csv"
@@ -25,11 +27,18 @@ const (
 	summaryFile        = "summary.json"
 )
 
-var resultFiles = []string{sourcesFile, concentrationsFile, intervalsFile, decaysFile, reportFile, summaryFile}
+var resultFiles = []string{sourcesFile, sourcesTableFile, concentrationsFile, intervalsFile, decaysFile, reportFile, summaryFile}
+
+// yields reports whether a file is left out, rather than refused, where the user
+// has one of that name. Folders of data often hold their true sources.csv.
+func yields(name string) bool { return name == sourcesTableFile }
 
 // resultOutputs lists the files of a result, with the summary last.
 func resultOutputs(result *bss.Result, axes []bss.Axis, withReport bool) []output {
 	outputs := []output{{sourcesFile, onAxes(result.Sources(), axes).Save}, {concentrationsFile, result.Concentrations().Save}}
+	if len(axes) == 1 {
+		outputs = slices.Insert(outputs, 1, output{sourcesTableFile, result.Sources().Save})
+	}
 	if intervals := result.Intervals(); intervals.Err() == nil {
 		outputs = append(outputs, output{intervalsFile, intervals.Save})
 	}
@@ -64,32 +73,43 @@ func onAxes(sources *bss.Dataset, axes []bss.Axis) *bss.Dataset {
 	return bss.FromMatrix(mat.NewDense(sources.Len(), len(filled)/sources.Len(), filled), axes...)
 }
 
-// earlierResult lists the files in dir that an earlier run wrote.
-func earlierResult(dir string) []string {
-	var earlier summary
-	if content, err := os.ReadFile(filepath.Join(dir, summaryFile)); err != nil || json.Unmarshal(content, &earlier) != nil || earlier.Method == "" {
-		return nil
+// earlierResult returns a function that lists the files in dir that an earlier
+// run wrote. Its answer holds while the folder is locked.
+func earlierResult(dir string) func() []string {
+	return func() []string {
+		var earlier summary
+		if content, err := os.ReadFile(filepath.Join(dir, summaryFile)); err != nil || json.Unmarshal(content, &earlier) != nil || earlier.Method == "" {
+			return nil
+		}
+		return slices.DeleteFunc(slices.Clone(resultFiles), func(name string) bool {
+			info, err := os.Lstat(filepath.Join(dir, name))
+			return err != nil || info.IsDir() || !slices.Contains(earlier.Files, name)
+		})
 	}
-	return slices.DeleteFunc(slices.Clone(resultFiles), func(name string) bool {
-		info, err := os.Lstat(filepath.Join(dir, name))
-		return err != nil || info.IsDir() || !slices.Contains(earlier.Files, name)
-	})
 }
 
 // checkResultFolder runs before the fit. It lets earlier results be replaced,
 // but not the user's own files that happen to have the same names.
 func checkResultFolder(dir string, inputs []bss.Input, withReport bool) error {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+	info, err := os.Stat(dir)
+	switch {
+	case errors.Is(err, os.ErrNotExist):
+		return nil
+	case err == nil && !info.IsDir():
 		return folderError(dir, errors.New("it is a file"))
 	}
-	earlier := earlierResult(dir)
+	folder, err := atomicfile.Lock(context.Background(), dir) // no run holds it for longer than it writes
+	if err != nil {
+		return folderError(dir, err)
+	}
+	defer folder.Unlock()
+	earlier := earlierResult(dir)()
 	for _, name := range resultFiles {
-		path := filepath.Join(dir, name)
-		if err := checkNotInput(path, inputs); err != nil {
-			return err
+		if !slices.Contains(earlier, name) && (yields(name) || (name == reportFile && !withReport)) {
+			continue
 		}
-		if _, err := os.Lstat(path); err == nil && !slices.Contains(earlier, name) && (withReport || name != reportFile) {
-			return fmt.Errorf("%s is not part of an earlier result and would be overwritten; move it, or give --out another folder", path)
+		if err := cmp.Or(checkNotInput(filepath.Join(dir, name), inputs), checkNotUsers(dir, name, earlier)); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -143,7 +163,12 @@ func summarise(result *bss.Result, axes []bss.Axis, files []string) summary {
 	return s
 }
 
+// save lists only those of its files that were written beside it.
 func (s summary) save(path string) error {
+	s.Files = slices.DeleteFunc(slices.Clone(s.Files), func(name string) bool {
+		_, err := os.Stat(filepath.Join(filepath.Dir(path), name))
+		return err != nil && name != summaryFile
+	})
 	return atomicfile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")

@@ -50,7 +50,7 @@ func TestUnmixWritesFactorsOfItsInput(t *testing.T) {
 		t.Fatal(err)
 	}
 	if got.Iterations != 17 || got.Method != "stals" || got.Stop != bss.IterationLimit || got.Inputs[0].Path != "x.csv" ||
-		!strings.Contains(got.History[1], "Lambda(1, 2)") || len(files) != 3 {
+		!strings.Contains(got.History[1], "Lambda(1, 2)") || len(files) != 4 {
 		t.Errorf("got %d files and the summary %+v", len(files), got)
 	}
 }
@@ -89,7 +89,7 @@ func TestFailedUnmixKeepsEarlierResults(t *testing.T) {
 	}
 
 	wantStatus(t, "unmix x.csv --out out --method pals --sources 1", 0, "")
-	if bss.Open("out/sources.npy").Len() != 1 || len(contentsOf(t, "out")) != 3 {
+	if bss.Open("out/sources.npy").Len() != 1 || len(contentsOf(t, "out")) != 4 {
 		t.Error("a successful run did not replace the results")
 	}
 }
@@ -113,9 +113,9 @@ func TestOptionalFilesLeaveWithTheirResult(t *testing.T) {
 		}
 	}
 	wantStatus(t, "unmix x.csv --out out --report", 0, reportFile)
-	wantFiles("concentrations.csv intervals.csv report.html sources.npy summary.json")
+	wantFiles("concentrations.csv intervals.csv report.html sources.csv sources.npy summary.json")
 	wantStatus(t, "unmix x.csv --out out --method jade", 0, "")
-	wantFiles("concentrations.csv sources.npy summary.json")
+	wantFiles("concentrations.csv sources.csv sources.npy summary.json")
 
 	putFile(t, "out/report.html", "mine")
 	wantStatus(t, "unmix x.csv --out out --method jade", 0, "")

@@ -1,4 +1,4 @@
-// Package atomicfile writes a file whole or not at all.
+// Package atomicfile writes a file, or a set of files, whole or not at all.
 package atomicfile
 
 import (
