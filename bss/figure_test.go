@@ -136,6 +136,7 @@ func TestFigureErrors(t *testing.T) {
 		"Gain(2): this figure":  r.PlotConcentrations().Gain(2).Err(),
 		"multiple of σ":         f.LabelPeaks(math.NaN()).Err(),
 		"peaks to label":        r.PlotConcentrations().LabelPeaks(10).Err(),
+		"these are FIDs":        FromMatrix(mat.NewDense(1, 2, nil), Axis{Values: []float64{0, 1}, Unit: Seconds}).Plot().LabelPeaks(10).Err(),
 		"keep fewer":            FromMatrix(mat.NewDense(9, 9, nil)).Plot().LabelPeaks(10).Err(),
 		"give the protons":      f.Integrals(1).Err(),
 		"Integrals: that is":    f.Integrals(1, [2]float64{1, 1}).Err(),

@@ -38,6 +38,9 @@ func (l *lane) add(b *built, trace Trace, line curve, spans []spectrum.Span) {
 
 // annotate adds the peak labels and integrals that a view asks for.
 func (b *built) annotate(axis spectrum.Axis, lanes []lane, view View) error {
+	if view.annotates() && axis.Unit == spectrum.Second {
+		return errors.New("these are FIDs; Fourier transform them first")
+	}
 	b.labels, b.integrates = true, true
 	if view.Peaks != nil {
 		for _, l := range lanes {

@@ -31,6 +31,7 @@ type scene struct {
 
 type sceneLayout struct {
 	Columns int          `json:"columns"`
+	Width   float64      `json:"width"`  // in pixels
 	Height  float64      `json:"height"` // over the width
 	Panels  []scenePanel `json:"panels"`
 }
@@ -259,7 +260,7 @@ func (s *stager) layout(sheet Sheet) (layout sceneLayout, ok bool) {
 	if err != nil {
 		return layout, false
 	}
-	layout = sceneLayout{Columns: d.columns, Height: float64(d.Height / d.Width)}
+	layout = sceneLayout{Columns: d.columns, Width: d.Width.Dots(ScreenDPI), Height: float64(d.Height / d.Width)}
 	for _, panel := range sheet.Panels {
 		layout.Panels = append(layout.Panels, panel.(explorable).stage(s)...)
 	}

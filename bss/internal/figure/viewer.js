@@ -271,7 +271,7 @@
     constructor(root, scene, arrays) {
       Object.assign(this, { root, scene, arrays, picture: root.querySelector("img"), hidden: new Set(), tiles: [] });
       Object.assign(this, { ranges: new Map(), extents: new Map(), gain: scene.gain, overlaid: scene.overlaid, live: !scene.pictureFirst });
-      root.style.cssText = `max-width:960px;font:${TEXT}px ${FONT};color:#1f2328;background:#fff`;
+      root.style.cssText = `max-width:${Math.max(scene.layouts[0].width, 480)}px;font:${TEXT}px ${FONT};color:#1f2328;background:#fff`;
       const row = "display:flex;flex-wrap:wrap;align-items:center;gap:4px;margin:4px 0";
       const bar = element(root, "div", row);
       bar.className = "nmrbss-controls";
@@ -367,7 +367,7 @@
       if (this.listed === this.layout) return;
       this.listed = this.layout;
       const traces = this.layout.panels.flatMap(panel => panel.traces), names = [...new Set(traces.map(trace => trace.name))].filter(name => name);
-      const swatch = (parent, colour) => parent.prepend(element(parent, "span", `display:inline-block;width:14px;height:3px;margin-right:5px;vertical-align:middle;background:${colour}`));
+      const swatch = (parent, colour) => parent.prepend(element(parent, "span", `display:inline-block;width:14px;margin-right:5px;vertical-align:middle;border-top:3px solid ${colour}`));
       this.legend.replaceChildren();
       this.switches = (names.length > 1 ? names : []).map(name => {
         const button = this.button(this.legend, name, "Switch on or off. With Shift: this alone, or all again", event => {
