@@ -13,6 +13,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/nmrbss/nmrbss/bss/internal/format/matrix"
@@ -27,6 +28,7 @@ var root = regexp.MustCompile(`(?s)^\s*<(.*<)?(\w+:)?nmrML[\s>]`)
 func Recognise(s *source.Source) bool { return root.MatchString(s.HeadText()) }
 
 type document struct {
+	Files       []term       `xml:"sourceFileList>sourceFile"`
 	Acquisition *acquisition `xml:"acquisition>acquisition1D"`
 	Spectra     []spectrum1D `xml:"spectrumList>spectrum1D"`
 }
@@ -102,7 +104,9 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 		}
 		set, err = d.Spectra[0].read(s, room)
 	case strings.TrimSpace(a.FID.Text) != "":
-		set, err = a.readFID(s, room)
+		if set, err = a.readFID(s, room); err == nil {
+			d.orient(s, set)
+		}
 	default:
 		err = errors.New("it holds no 1D FID, nor a 1D spectrum unless Raw is set; open the spectrometer's own files")
 	}
@@ -113,6 +117,19 @@ func Read(s *source.Source) (*spectrum.Set, error) {
 	set.Records[0].Scans, set.Series.PulseProgram = count(p.Scans), p.Program.Value
 	set.Axes[0].Nucleus, set.Axes[0].MHz = nucleus(p.Direct.Nucleus.Name), a.referenceMHz()
 	return set, nil
+}
+
+// orient goes by the files that the FID was converted from, since it keeps its vendor's sense of rotation.
+func (d document) orient(s *source.Source, fid *spectrum.Set) {
+	from := func(name string) bool {
+		return slices.ContainsFunc(d.Files, func(file term) bool { return strings.Contains(strings.ToLower(file.Name), name) })
+	}
+	switch isVarian := from("procpar"); {
+	case isVarian == from("acqus"):
+		s.Warn("It does not say which way its frequencies run. If its spectrum comes out mirrored, open it with bss.Reader{Mirror: true}.")
+	case isVarian:
+		source.Conjugate(fid)
+	}
 }
 
 func count(text string) int {
@@ -156,7 +173,6 @@ func (a *acquisition) readFID(s *source.Source, room int64) (*spectrum.Set, erro
 	} else {
 		s.WarnOfNoCarrier()
 	}
-	s.Warn("nmrML does not say which way the frequencies of a FID run. If its spectrum comes out mirrored, open it with bss.Reader{Mirror: true}.")
 	if p.GroupDelay != nil && p.GroupDelay.number() > 0 {
 		set.Records[0].GroupDelay = p.GroupDelay.number()
 	} else if delay := visibleDelay(set); delay > 0 {

@@ -54,6 +54,16 @@ func TestTheConvertersNumberTypes(t *testing.T) {
 	formattest.WantError(t, err, "unknown byteFormat")
 }
 
+func TestAFIDKeepsItsVendorsSense(t *testing.T) {
+	for name, want := range map[string]string{"procpar": "i[-2 -4]", "acqus": "i[2 4]", "other": "i[2 4]"} {
+		files := file(element("fidData", "Integer32", binary.LittleEndian, []int32{1, 2, 3, 4}), "<sourceFileList><sourceFile name='"+name+"'/></sourceFileList>")
+		set, warnings, err := files.Read("f", Read)
+		if got := formattest.Summary(set, err); !strings.HasSuffix(got, want) || strings.Contains(warnings, "Mirror") != (name == "other") {
+			t.Errorf("%s: got %s, %q", name, got, warnings)
+		}
+	}
+}
+
 func TestAFilterThatIsNotDeclared(t *testing.T) {
 	files := file(element("fidData", "Integer32", binary.LittleEndian, append(make([]int32, 2*20), 90, 0, 80, 0)), "")
 	files["f"] = strings.Replace(files["f"], `<groupDelay value="0.5"/>`, "", 1)
