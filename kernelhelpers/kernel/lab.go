@@ -43,7 +43,7 @@ func (l Lab) Register(ctx context.Context) error {
 
 // Open registers the kernel and runs JupyterLab, or else Jupyter Notebook,
 // until ctx ends or the user quits it. Whatever Jupyter's own configuration
-// says, it listens on loopback only and asks for a token.
+// says, it listens on loopback only, at the port that is printed, and asks for a token.
 func (l Lab) Open(ctx context.Context) error {
 	program, err := findJupyter("jupyter-lab", "jupyter-notebook", "jupyter-nbclassic")
 	if err != nil {
@@ -58,18 +58,34 @@ func (l Lab) Open(ctx context.Context) error {
 		return err
 	}
 	token := rand.Text()
-	configDir, err := writeConfig(token)
+	configDir, err := writeConfig(token, port)
 	defer os.RemoveAll(configDir)
 	if err != nil {
 		return fmt.Errorf("cannot write Jupyter's settings: %w; set TMPDIR to a writable folder", err)
 	}
-	cmd, err := l.command(ctx, program, port)
+	if _, isFile := l.Log.(*os.File); !isFile && l.Log != nil {
+		l.Log = &sharedLog{to: l.Log}
+	}
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	cmd, err := l.command(running, program, port)
 	if err != nil {
 		return err
 	}
 	cmd.Env = append(cmd.Environ(), prepend("JUPYTER_PATH", dataDir), prepend("JUPYTER_CONFIG_PATH", configDir), "JUPYTER_TOKEN="+token)
-	l.say("Jupyter is starting at http://%s:%d/?token=%s\nPress Ctrl-C to stop it.", loopback, port, token)
-	if err := cmd.Run(); err != nil && ctx.Err() == nil {
+	l.say("Jupyter is starting.")
+	refusal := make(chan error, 1)
+	go func() {
+		err := l.announce(running, serverInfo{Hostname: loopback, Port: port, Token: token, BaseURL: "/"})
+		if refusal <- err; err != nil {
+			stop()
+		}
+	}()
+	err = cmd.Run()
+	stop()
+	if refused := <-refusal; refused != nil {
+		return refused
+	} else if err != nil && ctx.Err() == nil {
 		return fmt.Errorf("%s failed: %w; its messages above say why", filepath.Base(program), err)
 	}
 	return nil
@@ -137,14 +153,17 @@ func freePort(wanted int) (int, error) {
 
 // writeConfig returns a private folder of settings that outrank the user's, for
 // each generation of Jupyter. On a command line other users could read the token.
-func writeConfig(token string) (string, error) {
+//
+// JupyterLab lets what a file says of NotebookApp or LabApp overrule the command
+// line, which speaks of ServerApp, so the address is set for those as well.
+func writeConfig(token string, port int) (string, error) {
 	dir, err := os.MkdirTemp("", "nmrbss-lab-")
 	if err != nil {
 		return "", err
 	}
-	setting := object{"token": token}
-	server := object{"ServerApp": setting, "IdentityProvider": setting}
-	for name, config := range map[string]object{"notebook": {"NotebookApp": setting}, "server": server, "lab": server} {
+	pinned := object{"token": token, "ip": loopback, "port": port, "port_retries": 0}
+	server := object{"ServerApp": pinned, "NotebookApp": pinned, "LabApp": pinned, "IdentityProvider": object{"token": token}}
+	for name, config := range map[string]object{"notebook": {"NotebookApp": pinned}, "server": server, "lab": server} {
 		err = errors.Join(err, writeJSON(filepath.Join(dir, "jupyter_"+name+"_config.json"), config))
 	}
 	return dir, err
