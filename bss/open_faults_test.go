@@ -86,6 +86,9 @@ func TestTablesOfEveryShape(t *testing.T) {
 	for _, c := range [][3]string{
 		{lorentzians("ppm,real,imag\n", true), "[f] 64 points from 0 to 10 ppm, complex: true", ""},
 		{lorentzians("ppm,Re(wine),Im(wine)\n", true), "[wine] 64 points from 0 to 10 ppm, complex: true", ""},
+		{"ppm,imag,real,magnitude\n2,3,4,5\n1,0,1,1\n", "[f] 2 points from 2 to 1 ppm, complex: true", ""},
+		{"ppm,real,imag,b\n2,3,4,5\n1,0,1,1\n", "[real imag b]", "parts of one"},
+		{"ppm,value,sample\nppm,a.u.\n2,5,b\n1,6,b\n2,7,a\n1,8,a\nmeasured twice\n", "[b a] 2 points", "footnote"},
 		{lorentzians("", true), "complex: true", "give them headings"},
 		{lorentzians("", false), "[mix1 mix2] 64 points from 0 to 10 ppm, complex: false", ""},
 		{"ppm,intensity,sample\n2,5,b\n1,6,b\n2,7,a\n1,8,a\n", "[b a] 2 points from 2 to 1 ppm", ""},

@@ -16,14 +16,19 @@ type block struct {
 
 var errNoSpectra = errors.New("no spectra were found in it; give a column of ppm and then a column of numbers for each spectrum")
 
-func (g *Grid) findBlock(warn Warn) (*block, error) {
-	rows := g.rows
+func (g *Grid) withoutFootnotes(all []Row, warn Warn) []Row {
+	rows := all
 	for len(rows) > 1 && g.width > 1 && g.isNote(rows[len(rows)-1]) {
 		rows = rows[:len(rows)-1]
 	}
-	if len(rows) < len(g.rows) {
-		warn("The text from line %d on was taken for a footnote and left out.", g.rows[len(rows)].Line)
+	if len(rows) < len(all) {
+		warn("The text from line %d on was taken for a footnote and left out.", all[len(rows)].Line)
 	}
+	return rows
+}
+
+func (g *Grid) findBlock(warn Warn) (*block, error) {
+	rows := g.withoutFootnotes(g.rows, warn)
 	startsWithNumber := func(row Row) bool { return g.isNumber(row.Cells[0]) }
 	b := &block{Grid: g, named: g.startWithNames(rows)}
 	first := slices.IndexFunc(rows, startsWithNumber)

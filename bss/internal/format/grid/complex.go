@@ -15,22 +15,34 @@ var (
 	imaginaryHeading = regexp.MustCompile(`(?i)(^|[^\pL])(im|imag|imaginary)( part)?($|[^\pL])`)
 )
 
-// pairParts makes complex spectra of those that are real and imaginary parts in turn.
+// pairParts makes complex spectra of those that are each other's real and imaginary parts.
 func pairParts(set *spectrum.Set, warn Warn) *spectrum.Set {
+	imaginary := map[string]int{}
+	for i, heading := range set.Names() {
+		if imaginaryHeading.MatchString(heading) {
+			imaginary[nameOfPart(imaginaryHeading, heading)] = i
+		}
+	}
 	var re, im []int
 	var names []string
-	for i := 0; i+1 < set.Len(); i += 2 {
-		first, second := set.Records[i].Name, set.Records[i+1].Name
-		name := nameOfPart(realHeading, first)
-		if realHeading.MatchString(first) && imaginaryHeading.MatchString(second) && name == nameOfPart(imaginaryHeading, second) {
-			re, im, names = append(re, i), append(im, i+1), append(names, name)
+	magnitudes := 0
+	for i, heading := range set.Names() {
+		name := nameOfPart(realHeading, heading)
+		if other, ok := imaginary[name]; ok && realHeading.MatchString(heading) {
+			re, im, names = append(re, i), append(im, other), append(names, name)
+			delete(imaginary, name)
+		} else if hasWord(heading, "magnitude", "abs", "modulus") {
+			magnitudes++
 		}
 	}
 	if set.Len() == 2 && set.Records[0].Name == "" && set.Records[1].Name == "" && len(set.Axes) == 1 && isAnalytic(set.Row(0), set.Row(1)) {
 		warn("Its two columns were read as the real and imaginary parts of one spectrum, as one is the other's dispersion. If they are two spectra, give them headings.")
 		re, im, names = []int{0}, []int{1}, []string{""}
 	}
-	if 2*len(re) != set.Len() {
+	if re == nil {
+		return set
+	} else if 2*len(re)+magnitudes != set.Len() {
+		warn("%q and %q were read as two spectra, as others have no imaginary part. If they are parts of one, remove the second.", set.Records[re[0]].Name, set.Records[im[0]].Name)
 		return set
 	}
 	paired := set.Pick(re)

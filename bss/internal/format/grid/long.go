@@ -69,7 +69,11 @@ func (g *Grid) widen(warn Warn) error {
 	}
 	header := g.rows[top]
 	wide, columns, places := []Row{{header.Line, []string{header.Cells[c.position]}}}, map[string]int{}, map[float64]int{}
-	for _, row := range g.rows[top+1:] {
+	body := g.withoutFootnotes(g.rows[top+1:], warn)
+	if len(body) > 1 && isUnitsRow(body[0]) {
+		body = body[1:]
+	}
+	for _, row := range body {
 		if err := checkWidth(row, g.width); err != nil {
 			return err
 		}
