@@ -36,7 +36,8 @@ func yields(name string) bool { return name == sourcesTableFile }
 // resultOutputs lists the files of a result, with the summary last.
 func resultOutputs(result *bss.Result, axes []bss.Axis, withReport bool) []output {
 	outputs := []output{{sourcesFile, onAxes(result.Sources(), axes).Save}, {concentrationsFile, result.Concentrations().Save}}
-	if len(axes) == 1 {
+	const spreadsheetRows = 1 << 20 // a longer table opens in none, and takes seconds to write
+	if len(axes) == 1 && len(axes[0].Values) < spreadsheetRows {
 		outputs = slices.Insert(outputs, 1, output{sourcesTableFile, result.Sources().Save})
 	}
 	if intervals := result.Intervals(); intervals.Err() == nil {
