@@ -139,7 +139,3 @@ func (e *Evaluation) Notes() []string {
 	}
 	return slices.Clone(e.notes)
 }
-
-func partnerColumns(a *mat.Dense, partners []int) *mat.Dense {
-	return metric.PartnerColumns(a, partners)
-}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/metric"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
 
@@ -46,7 +47,7 @@ func (c scoredCase) exact(order []int, steps ...Step) *Result {
 	for k := range sources.Records {
 		sources.Records[k].Name = "source" + string(rune('1'+k))
 	}
-	amounts := partnerColumns(c.a, order)
+	amounts := metric.PartnerColumns(c.a, order)
 	amounts.Apply(func(_, k int, v float64) float64 { return v / float64(k+2) }, amounts)
 	return &Result{mixtures: mixtures, sources: sources, amounts: amounts}
 }

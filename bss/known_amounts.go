@@ -43,30 +43,31 @@ func sortAmounts(amounts []Amount, mixtures, compounds []string) (held heldAmoun
 
 // impose holds the other compounds' amounts in a blind solution, and returns
 // the names of its sources. Those that nothing is known of are numbered after
-// the prefix, avoiding the names that are taken.
-func (h heldAmounts) impose(s *separate.Solution, prefix string, taken []string) ([]string, error) {
+// the prefix, avoiding the names that are taken. Fixed profiles are only scaled.
+func (h heldAmounts) impose(s *separate.Solution, prefix string, taken []string, fixed bool) ([]string, error) {
 	const poorFit = 0.1
 	_, sources := s.A.Dims()
 	if len(h.others) > sources {
 		return nil, fmt.Errorf("concentrations are given for %s, but %s found; check the names, or raise Sources",
 			someNames(h.others), count(sources, "source was", "sources were"))
 	}
-	matches, err := known.Hold(s, h.ofOthers)
+	matches, err := known.Hold(s, h.ofOthers, fixed)
 	if err != nil {
 		return nil, err
 	}
 	names := make([]string, sources)
 	for c, match := range matches {
 		name := h.others[c]
-		names[match.Source] = name
 		switch {
+		case match.Ambiguous:
+			s.Warnings = append(s.Warnings, fmt.Sprintf("The concentrations given for %q fit more than one source, so they were not used, and no source has that name. "+
+				"Give its concentration in more mixtures, or one that lacks it.", name))
+			continue
 		case match.Misfit > poorFit:
 			s.Warnings = append(s.Warnings, fmt.Sprintf("The concentrations given for %q are %.0f %% from those of the nearest source found blindly. "+
 				"Check them, and look at its spectrum.", name, 100*match.Misfit))
-		case match.Ambiguous:
-			s.Warnings = append(s.Warnings, fmt.Sprintf("The concentrations given for %q fit more than one source, so the name may be on the wrong one. "+
-				"Give its concentration in more mixtures.", name))
 		}
+		names[match.Source] = name
 	}
 	number := 0
 	for k := range names {

@@ -106,15 +106,17 @@ func restoreResult(document archive.Document) (*Result, error) {
 func (r *Result) findingsFit() bool {
 	mixtures, sources := r.amounts.Dims()
 	outside := func(n int) func(int) bool { return func(i int) bool { return i < 0 || i >= n } }
-	misfits := func(m movingMultiplet) bool {
+	misfits := func(m separate.Multiplet) bool {
 		return outside(sources)(m.Source) || len(m.Centre) != len(r.sources.Axes) || len(m.Shifts) != len(m.Centre) ||
 			slices.ContainsFunc(m.Shifts, func(shifts []float64) bool { return len(shifts) != mixtures })
 	}
 	shifts, clustering, cone, decay := r.findings.Shifts, r.findings.Clustering, r.findings.Cone, r.findings.Decay
+	open := r.findings.Ambiguity
 	switch {
 	case shifts != nil && slices.ContainsFunc(shifts.Multiplets, misfits),
 		clustering != nil && len(clustering.Sources) > sources,
 		cone != nil && (len(cone.Cloud) == 0 || len(cone.Cloud)%mixtures != 0 || mixtures < 2 || slices.ContainsFunc(cone.Points, outside(r.sources.Points()))),
+		open != nil && (len(open.Below) != mixtures*sources || len(open.Above) != mixtures*sources),
 		decay != nil && (len(decay.Curves) != sources || len(decay.Settings) != mixtures):
 		return false
 	}

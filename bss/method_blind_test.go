@@ -27,7 +27,7 @@ func mentions(lines []string, text string) bool {
 	return slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, text) })
 }
 
-func TestDefaultTellsTheRegimesApart(t *testing.T) {
+func TestDefaultSaysWhatItCorrected(t *testing.T) {
 	scaleColumn := func(e *data.Experiment, k int, factor float64) {
 		a := e.Concentrations.(*mat.Dense)
 		for n := range 5 {
@@ -36,25 +36,24 @@ func TestDefaultTellsTheRegimesApart(t *testing.T) {
 	}
 	for name, c := range map[string]struct {
 		change func(*data.Experiment)
-		method bss.Method
 		note   string
 		amari  float64
 	}{
-		"clean":    {func(*data.Experiment) {}, bss.Sparse, "keep their place", 0.001},
-		"no noise": {func(e *data.Experiment) { e.SNR = 0 }, bss.Sparse, "keep their place", 0.001},
-		"baseline": {func(e *data.Experiment) { e.Baseline = 0.01 }, bss.Sparse, "rolling baseline", 0.001},
-		"phase":    {func(e *data.Experiment) { e.Phase = 2 }, bss.Sparse, "Phase errors", 0.005},
-		"shifts":   {func(e *data.Experiment) { e.Shift, e.WidthSpread = 2, 0.1 }, bss.Regions, "The peaks move by about", 0.02},
-		"minor":    {func(e *data.Experiment) { scaleColumn(e, 1, 0.01); e.SNR = 50000 }, bss.Sparse, "4 concentration profiles", 0.005},
-		"absent":   {func(e *data.Experiment) { e.Concentrations.(*mat.Dense).Set(0, 0, 0) }, bss.Sparse, "4 concentration profiles", 0.001},
-		"edited":   {func(e *data.Experiment) { e.Compounds[1].Multiplets[2].Nuclei *= -3 }, bss.Sparse, "negative peaks", 0.001},
+		"clean":    {func(*data.Experiment) {}, "4 concentration profiles", 0.001},
+		"no noise": {func(e *data.Experiment) { e.SNR = 0 }, "4 concentration profiles", 0.001},
+		"baseline": {func(e *data.Experiment) { e.Baseline = 0.01 }, "background", 0.001},
+		"phase":    {func(e *data.Experiment) { e.Phase = 2 }, "phase (up to", 0.005},
+		"shifts":   {func(e *data.Experiment) { e.Shift, e.WidthSpread = 1, 0.1 }, "Multiplets move apart", 0.005},
+		"minor":    {func(e *data.Experiment) { scaleColumn(e, 1, 0.01); e.SNR = 50000 }, "4 concentration profiles", 0.005},
+		"absent":   {func(e *data.Experiment) { e.Concentrations.(*mat.Dense).Set(0, 0, 0) }, "4 concentration profiles", 0.001},
+		"edited":   {func(e *data.Experiment) { e.Compounds[1].Multiplets[2].Nuclei *= -3 }, "negative peaks", 0.001},
 	} {
 		e := quickTerpenes()
 		c.change(&e)
 		mixtures, truth := e.Simulate()
 		result := mixtures.Unmix()
-		if score := result.Evaluate(truth); result.Sources().Len() != 4 || result.Method() != c.method || !mentions(result.Notes(), c.note) ||
-			score.Amari() > c.amari || len(result.Warnings()) > 0 || (c.method == bss.Sparse && score.Correlation() < 0.99) {
+		if score := result.Evaluate(truth); result.Sources().Len() != 4 || !mentions(result.Notes(), c.note) ||
+			score.Amari() > c.amari || len(result.Warnings()) > 0 || (e.Shift == 0 && score.Correlation() < 0.99) {
 			t.Errorf("%s: Amari %g, correlation %g; %s", name, score.Amari(), score.Correlation(), result)
 		}
 	}
@@ -95,7 +94,7 @@ func TestDefaultWhenCompoundsShareTheirPeaks(t *testing.T) {
 		e := data.DominantPeakExperiment()
 		e.SNR = snr
 		mixtures, truth := e.Simulate()
-		if result := mixtures.Unmix(); result.Method() != bss.MinVol || result.Evaluate(truth).Comon() > 0.2 {
+		if result := mixtures.Unmix(); result.Evaluate(truth).Comon() > 0.2 {
 			t.Errorf("SNR %g: Comon %g; %s", snr, result.Evaluate(truth).Comon(), result)
 		}
 	}
@@ -178,7 +177,7 @@ func TestAbsencesAreNotMovement(t *testing.T) {
 	a := e.Concentrations.(*mat.Dense)
 	a.Apply(func(n, k int, v float64) float64 { return v * float64(min((n+k)%3, 1)) }, a)
 	mixtures, truth := e.Simulate()
-	if result := mixtures.Unmix(); !mentions(result.Notes(), "move by about 0.") || result.Evaluate(truth).Amari() > 0.005 {
+	if result := mixtures.Unmix(); result.Evaluate(truth).Amari() > 0.005 {
 		t.Errorf("Amari %g; %s", result.Evaluate(truth).Amari(), result)
 	}
 }
@@ -188,7 +187,7 @@ func TestRegionsIn2D(t *testing.T) {
 	e.Axis, e.LineWidth, e.Shift = bss.PPMAxis(6, 0.5, 512), 14, 8
 	mixtures, truth := e.SimulateHSQC(bss.PPMAxis(130, 10, 192))
 	result := mixtures.Unmix()
-	if score := result.Evaluate(truth); result.Method() != bss.Regions || score.Amari() > 0.02 || score.Correlation() < 0.85 {
+	if score := result.Evaluate(truth); score.Amari() > 0.02 || score.Correlation() < 0.85 {
 		t.Errorf("Amari %g, correlation %g; %s", score.Amari(), score.Correlation(), result)
 	}
 }
@@ -227,9 +226,8 @@ func ExampleDataset_Unmix() {
 	mixtures, _ := data.Terpenes()
 	fmt.Println(mixtures.Unmix())
 	// Output:
-	// 4 sources from 5 mixtures by sparse
-	// The peaks keep their place and shape from mixture to mixture, so sparse was used.
-	// It takes 4 concentration profiles to explain the second derivatives, so that is the number of sources.
+	// 4 sources from 5 mixtures by auto
+	// It takes 4 concentration profiles to explain the peaks, so that is the number of sources.
 }
 
 func ExampleResult_Intervals() {

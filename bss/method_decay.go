@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/auto"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/decay"
@@ -49,27 +51,34 @@ func (r Relaxation) validate() error {
 
 func decayMethods() []methodEntry {
 	return []methodEntry{
-		{Decay, func(o *options) solver { return configureDecay(o, Decay, decay.Solve) }},
-		{DECRA, func(o *options) solver { return configureDecay(o, DECRA, decay.DECRA) }},
+		{Decay, func(o *options) solver {
+			model := takeDecayModel(o)
+			return configureKnown(o, model.solver(Decay, decay.Solve), &model)
+		}},
+		{DECRA, func(o *options) solver { return takeDecayModel(o).solver(DECRA, decay.DECRA) }},
 	}
 }
 
-// decaySolver returns the default decay solver, if the set carries a diffusion
-// or relaxation variable that it can use.
-func decaySolver(set *spectrum.Set) (solver, bool) {
+// isDecaySeries reports whether the set carries a diffusion or relaxation variable that curves can be fitted to.
+func isDecaySeries(set *spectrum.Set) bool {
 	settings, err := decaySettings(set)
-	if err != nil || (decay.Series{Settings: settings}).Check(1) != nil {
-		return nil, false
-	}
-	return configureDecay(&options{}, Decay, decay.Solve), true
+	return err == nil && (decay.Series{Settings: settings}).Check(1) == nil
 }
 
-type decayMethod func(context.Context, separate.Problem, decay.Series) (decay.Fit, error)
+// decayModel is what the user has said of a series.
+type decayModel struct {
+	named    Relaxation
+	required bool // Otherwise spectra that are no such series need no curves.
+}
 
-func configureDecay(o *options, method Method, solve decayMethod) solver {
+func takeDecayModel(o *options) decayModel {
 	named, _ := takeIfGiven[Relaxation](o)
+	return decayModel{named, true}
+}
+
+func (m decayModel) solver(method Method, solve func(context.Context, separate.Problem, decay.Series) (decay.Fit, error)) solver {
 	return func(ctx context.Context, f *fit) (separate.Solution, error) {
-		experiment, notes, err := newDecayExperiment(f.mixtures.set, named)
+		experiment, notes, err := newDecayExperiment(f.mixtures.set, m.named)
 		if err != nil {
 			return separate.Solution{}, err
 		}
@@ -77,22 +86,38 @@ func configureDecay(o *options, method Method, solve decayMethod) solver {
 		if err != nil {
 			return separate.Solution{}, err
 		}
-		if profiles := auto.CountProfiles(ctx, f.problem); profiles > len(fitted.Curves) {
+		if profiles := auto.CountProfiles(ctx, f.spectra(auto.Sparse)); profiles > len(fitted.Curves) {
 			f.warnings = append(f.warnings, fmt.Sprintf("The peaks decay in %d different ways, more than the %s fitted, so some sources are blends. "+
 				"See PeakDecays, or unmix with bss.Sparse.", profiles, count(len(fitted.Curves), "curve", "curves")))
 		}
-		f.method, f.notes = method, append(f.notes, notes...)
 		if asked := f.problem.Sources; asked > 1 && asked > rankAtPeaks(f.problem) {
 			f.warnings = append(f.warnings, fmt.Sprintf("Fewer than %d decays stand above the noise, so two sources may be parts of one compound. "+
 				"Ask for fewer, or leave their number to be counted.", asked))
 		}
-		f.annotate = func(r *Result, order []int) {
-			found := &decayFindings{experiment, pick(fitted.Curves, order)}
-			r.findings.Decay = found
-			r.notes = slices.Insert(r.notes, 0, found.headline())
-			r.warnings = append(r.warnings, found.doubts()...)
-		}
+		f.method = method
+		f.addCurves(experiment, fitted.Curves, notes)
 		return fitted.Solution, nil
+	}
+}
+
+// fitAmounts adds a curve for each source of a fit of known spectra.
+func (m decayModel) fitAmounts(ctx context.Context, f *fit, amounts *mat.Dense) error {
+	experiment, notes, err := newDecayExperiment(f.mixtures.set, m.named)
+	if err == nil {
+		f.addCurves(experiment, decay.OfAmounts(ctx, experiment.Series, amounts), notes)
+	} else if m.required {
+		return err
+	}
+	return nil
+}
+
+func (f *fit) addCurves(experiment decayExperiment, curves []decay.Curve, notes []string) {
+	f.notes = append(f.notes, notes...)
+	f.annotate = func(r *Result, order []int) {
+		found := &decayFindings{experiment, pick(curves, order)}
+		r.findings.Decay = found
+		r.notes = slices.Insert(r.notes, 0, found.headline())
+		r.warnings = append(r.warnings, found.doubts()...)
 	}
 }
 

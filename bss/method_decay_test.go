@@ -137,8 +137,8 @@ func TestSeriesThatDoNotFit(t *testing.T) {
 		}
 	}
 	for dataset, want := range map[*Dataset]bool{d: false, d.WithTimes(x...): false, d.WithGradients(x...): false, d.WithDelays(x...): true} {
-		if _, ok := decaySolver(dataset.set); ok != want {
-			t.Errorf("%v has a solver: %v", dataset.History(), ok)
+		if ok := isDecaySeries(dataset.set); ok != want {
+			t.Errorf("%v is a decay series: %v", dataset.History(), ok)
 		}
 	}
 }

@@ -89,7 +89,7 @@ func checkGeometric(ctx context.Context, f *fit) error {
 	if f.mixtures.Len() < 2 {
 		return errors.New("no method can separate a single spectrum blindly; add a mixture of the same compounds in other proportions")
 	}
-	if auto.PeaksChange(ctx, f.problem) {
+	if auto.PeaksChange(ctx, f.spectra(auto.Sparse)) {
 		f.warnings = append(f.warnings, "The peaks move or change shape between mixtures, which this method does not allow for. Use Unmix() with no options.")
 	}
 	return nil

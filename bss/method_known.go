@@ -3,7 +3,6 @@ package bss
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -22,14 +21,15 @@ type knowledge struct {
 	tolerance shiftToleranceOption
 	amounts   []Amount
 	blind     solver
+	decays    *decayModel // may be nil
 }
 
 // configureKnown takes the options that hold part of the answer fixed. Without
-// any it returns blind, the solver of the default method.
-func configureKnown(o *options, blind solver) solver {
+// any it returns blind, the method's own solver.
+func configureKnown(o *options, blind solver, decays *decayModel) solver {
 	spectra, hasSpectra := takeIfGiven[knownSpectraOption](o)
 	amounts, hasAmounts := takeIfGiven[knownConcentrationsOption](o)
-	k := knowledge{pure: spectra.pure, amounts: amounts, blind: blind}
+	k := knowledge{pure: spectra.pure, amounts: amounts, blind: blind, decays: decays}
 	switch {
 	case hasSpectra:
 		k.tolerance = take(o, defaultShiftTolerance)
@@ -49,7 +49,7 @@ func (k knowledge) solveWithAmounts(ctx context.Context, f *fit) (separate.Solut
 	if err != nil {
 		return solution, err
 	}
-	f.sourceNames, err = held.impose(&solution, "source", nil)
+	f.sourceNames, err = held.impose(&solution, "source", nil, f.method == Decay)
 	return solution, err
 }
 
@@ -69,14 +69,14 @@ func (k knowledge) solveWithSpectra(ctx context.Context, f *fit) (separate.Solut
 			asked, named, someNames(slices.Concat(f.sourceNames, held.others)))
 	}
 	p := known.Problem{
-		X: f.problem.X, S: mat.DenseCopyOf(pure.Matrix()), Axes: movingAxes(f.mixtures.set, k.tolerance),
+		X: f.problem.X, S: mat.DenseCopyOf(pure.Matrix()), Axes: f.mixtures.set.Axes, Tolerance: float64(k.tolerance), Noise: f.mixtures.noise,
 		Held: held.ofKnown, Progress: f.problem.Progress,
 	}
 	found, err := known.Solve(ctx, p)
 	if err != nil {
 		return separate.Solution{}, err
 	}
-	solution := separate.Solution{A: found.A, S: p.S, Margins: found.Margins, Residual: found.Residual}
+	solution := separate.Solution{A: found.A, S: p.S, Margins: found.Margins, Residual: found.Residual, Movement: found.Movement}
 	needed := asked > pure.Len() || len(held.others) > 0
 	suspected := asked == 0 && f.mixtures.Len() > 1 &&
 		slices.ContainsFunc(found.Mixtures, func(r known.Report) bool { return r.Unexplained > muchUnexplained })
@@ -90,7 +90,10 @@ func (k knowledge) solveWithSpectra(ctx context.Context, f *fit) (separate.Solut
 		}
 	}
 	k.describe(f, &solution, found.Mixtures)
-	return solution, nil
+	if k.decays != nil {
+		err = k.decays.fitAmounts(ctx, f, solution.A)
+	}
+	return solution, err
 }
 
 // addUnknowns separates what the known spectra leave, and appends those sources
@@ -100,42 +103,15 @@ func (k knowledge) addUnknowns(ctx context.Context, f *fit, s *separate.Solution
 	if err != nil {
 		return err
 	}
-	names, err := held.impose(&unknown, "unknown", f.sourceNames)
+	names, err := held.impose(&unknown, "unknown", f.sourceNames, false)
 	if err != nil {
 		return err
 	}
-	left := unknown.Residual
-	if left == nil {
-		left = &mat.Dense{}
-		left.Mul(unknown.A, unknown.S)
-		left.Sub(found.Foreign, left)
-	}
-	for n := range found.Mixtures {
-		if before := signalAbove(found.Foreign.RawRowView(n), f.problem.Noise); before > 0 {
-			found.Mixtures[n].Unexplained *= min(signalAbove(left.RawRowView(n), f.problem.Noise)/before, 1)
-		}
-	}
-	s.Residual.Sub(s.Residual, found.Foreign)
-	s.Residual.Add(s.Residual, left)
-	var amounts, spectra, margins mat.Dense
-	amounts.Augment(s.A, unknown.A)
-	spectra.Stack(s.S, unknown.S)
-	if s.A, s.S, s.Margins = &amounts, &spectra, nil; unknown.Margins != nil {
-		margins.Augment(found.Margins, unknown.Margins)
-		s.Margins = &margins
-	}
+	found.Append(s, unknown, f.problem.Noise)
 	f.sourceNames = append(f.sourceNames, names...)
 	note := fmt.Sprintf("%s found blindly in what the known spectra leave.", count(len(names), "source was", "sources were"))
 	s.Notes, s.Warnings = append([]string{note}, unknown.Notes...), prefixed("Of the unknown sources: ", unknown.Warnings)
 	return nil
-}
-
-// signalAbove sums the magnitudes by which values stand clear of the noise.
-func signalAbove(values []float64, sigma float64) (sum float64) {
-	for _, v := range values {
-		sum += max(math.Abs(v)-4*sigma, 0)
-	}
-	return sum
 }
 
 // separateRest runs the blind method on other values. One mixture is its own only source.
@@ -147,7 +123,8 @@ func (k knowledge) separateRest(ctx context.Context, f *fit, rest *mat.Dense, so
 		return separate.Solution{A: mat.NewDense(1, 1, []float64{1}), S: rest, Margins: mat.NewDense(1, 1, nil)}, nil
 	}
 	mixtures := *f.mixtures
-	mixtures.set, mixtures.noise = mixtures.set.WithValues(values(rest), nil), f.problem.Noise
+	mixtures.set = mixtures.set.WithValues(values(rest), nil)
+	mixtures.noise = f.problem.Noise // The rest has lost its noise under the known peaks, so it cannot be measured again.
 	inner := &fit{mixtures: &mixtures, problem: f.problem, method: f.method}
 	inner.problem.X, inner.problem.Sources = rest, sources
 	solution, err := k.blind(ctx, inner)

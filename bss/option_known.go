@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// KnownSpectra gives [Auto] the spectra of some or all of the compounds, so
+// KnownSpectra gives [Auto] or [Decay] the spectra of some or all of the compounds, so
 // that even one mixture can be quantified. They may lie on any axis that
 // overlaps the mixtures'. Each multiplet may move (see [ShiftTolerance]), and
 // line shapes, baseline and impurities may differ.
@@ -71,12 +71,13 @@ type Amount struct {
 // String returns the amount as it is written in Go.
 func (a Amount) String() string { return fmt.Sprintf("{%q, %q, %v}", a.Mixture, a.Compound, a.Value) }
 
-// KnownConcentrations makes [Auto] hold any entries of the concentrations at
+// KnownConcentrations makes [Auto] or [Decay] hold any entries of the concentrations at
 // the given values. A value of 0 says that the compound is absent.
 //
 // For a compound of [KnownSpectra], a value is a multiple of its spectrum. Any
 // other name is given to the blind source whose profile fits the values, which
-// takes their unit; so give at least two values, or a zero, to tell it by.
+// takes their unit; so give at least two values, or a zero, to tell it by. Values
+// that fit several sources are not used, and a warning says so.
 func KnownConcentrations(amounts ...Amount) Option {
 	return knownConcentrationsOption(append([]Amount(nil), amounts...))
 }

@@ -32,7 +32,7 @@ func (d *Dataset) Peaks(threshold float64) *Table {
 	}
 	rulers := make([]peak.Ruler, len(d.set.Axes))
 	for i, axis := range d.set.Axes {
-		_, factor := distanceUnit(axis)
+		_, factor := axis.DistanceUnit()
 		rulers[i] = peak.NewRuler(axis, factor)
 	}
 	var names []string
@@ -55,7 +55,7 @@ func peakTable(names []string, lines []peak.Line, axes []spectrum.Axis) *Table {
 	var positions, widths []Column
 	for i, axis := range axes {
 		prefix := axisPrefix(i, len(axes))
-		widthUnit, _ := distanceUnit(axis)
+		widthUnit, _ := axis.DistanceUnit()
 		positions = append(positions, column(prefix+string(axis.Unit), func(p peak.Line) float64 { return p.Positions[i] }))
 		widths = append(widths, column(prefix+"width ("+widthUnit+")", func(p peak.Line) float64 { return p.Widths[i] }))
 	}

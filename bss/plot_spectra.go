@@ -55,7 +55,7 @@ func (e *Evaluation) Plot() *Figure {
 		return failedFigure(err)
 	}
 	if !e.hasSpectra() {
-		return newFigure("Plot", figure.Parity(e.truth.compounds, e.truth.amounts, partnerColumns(e.result.amounts, e.partners)))
+		return newFigure("Plot", figure.Parity(e.truth.compounds, e.truth.amounts, metric.PartnerColumns(e.result.amounts, e.partners)))
 	}
 	rows := make([]figure.Row, len(e.partners))
 	for k, j := range e.partners {

@@ -36,10 +36,11 @@ type Result struct {
 // findings are what only some methods give. They are saved as JSON, so they
 // hold plain, finite values in tagged fields.
 type findings struct {
-	Shifts      *shiftFindings       `json:"shifts,omitempty"`
+	Shifts      *separate.Movement   `json:"shifts,omitempty"`
 	Clustering  *clusteringFindings  `json:"clustering,omitempty"`
 	Cone        *coneFindings        `json:"cone,omitempty"`
 	Decay       *decayFindings       `json:"decay,omitempty"`
+	Ambiguity   *ambiguityFindings   `json:"ambiguity,omitempty"`
 	Calibration *calibrationFindings `json:"calibration,omitempty"`
 }
 
@@ -111,7 +112,8 @@ func (r *Result) WithNames(names ...string) *Result {
 	return &next
 }
 
-// Method returns the method that ran: after [Auto], the one it chose.
+// Method returns the method that ran: after [Auto] on a diffusion or relaxation series, [Decay].
+// Given to Unmix with the same other options, it reproduces the result.
 func (r *Result) Method() Method {
 	if r.Err() != nil {
 		return ""

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +16,7 @@ import (
 // newResult takes over a solution's matrices and gives them the scale and
 // order that Result promises.
 func newResult(f *fit, solution separate.Solution, description string) (*Result, error) {
-	for _, m := range []*mat.Dense{solution.A, solution.S, solution.Imaginary, solution.Margins, solution.Residual} {
+	for _, m := range []*mat.Dense{solution.A, solution.S, solution.Imaginary, solution.Margins, solution.Residual, solution.Below, solution.Above} {
 		if !isFinite(values(m)...) {
 			return nil, errors.New("the fit broke down; ask for fewer sources or try another method")
 		}
@@ -36,7 +35,7 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 		warnings:    slices.Concat(f.warnings, solution.Warnings),
 	}
 	r.convergence.Stop = cmp.Or(r.convergence.Stop, separate.Solved)
-	signal := signalOf(solution)
+	signal := solution.Signal()
 	if floats.Max(signal) == 0 {
 		return nil, errors.New("every source came out empty; lower λ, or check that the peaks point upwards")
 	}
@@ -44,15 +43,13 @@ func newResult(f *fit, solution separate.Solution, description string) (*Result,
 		r.warnings = append(r.warnings, fmt.Sprintf("Only %d of the %d sources hold any signal. Ask for fewer, or lower λ if the method has one.", alive, len(signal)))
 	}
 	r.sources = &spectrum.Set{Axes: mixtures.set.Axes, Records: spectrum.Named(f.sourceNames...), Real: values(solution.S), Imag: values(solution.Imaginary)}
-	order := make([]int, len(signal))
-	for k := range order {
-		order[k] = k
-	}
+	order := separate.Indices(len(signal))
 	if f.sourceNames == nil {
 		r.sources.Records = spectrum.Numbered("source", len(signal))
-		scaleToRichestMixture(solution)
-		sortBySignal(solution, signal, order)
+		solution.ScaleToRichestMixture()
+		order = solution.SortBySignal()
 	}
+	r.findings.Shifts, r.findings.Ambiguity = solution.Movement.Renumbered(order), newAmbiguityFindings(solution)
 	if f.annotate != nil {
 		f.annotate(r, order)
 	}
@@ -71,63 +68,4 @@ func values(m *mat.Dense) []float64 {
 		return nil
 	}
 	return m.RawMatrix().Data
-}
-
-// perSource returns the matrices of a solution that have a column, and a row, for each source.
-func perSource(s separate.Solution) (byColumn, byRow []*mat.Dense) {
-	absent := func(m *mat.Dense) bool { return m == nil }
-	return slices.DeleteFunc([]*mat.Dense{s.A, s.Margins}, absent), slices.DeleteFunc([]*mat.Dense{s.S, s.Imaginary}, absent)
-}
-
-// signalOf returns ‖a‖·‖s‖ for each source.
-func signalOf(s separate.Solution) []float64 {
-	signal := separate.ColumnNorms(s.A)
-	for k := range signal {
-		signal[k] *= floats.Norm(s.S.RawRowView(k), 2)
-	}
-	return signal
-}
-
-// scaleToRichestMixture makes the largest magnitude in each column of A equal 1.
-func scaleToRichestMixture(s separate.Solution) {
-	byColumn, byRow := perSource(s)
-	mixtures, sources := s.A.Dims()
-	for k := range sources {
-		richest := mat.Norm(s.A.ColView(k), math.Inf(1))
-		if richest == 0 {
-			continue
-		}
-		for _, m := range byColumn {
-			for n := range mixtures {
-				m.Set(n, k, m.At(n, k)/richest)
-			}
-		}
-		for _, m := range byRow {
-			floats.Scale(richest, m.RawRowView(k))
-		}
-	}
-}
-
-// sortBySignal orders the sources by falling signal, in place, and order with them.
-func sortBySignal(s separate.Solution, signal []float64, order []int) {
-	byColumn, byRow := perSource(s)
-	for k := range signal {
-		next := k + floats.MaxIdx(signal[k:])
-		if next == k {
-			continue
-		}
-		signal[k], signal[next] = signal[next], signal[k]
-		order[k], order[next] = order[next], order[k]
-		for _, m := range byColumn {
-			first := mat.Col(nil, k, m)
-			m.SetCol(k, mat.Col(nil, next, m))
-			m.SetCol(next, first)
-		}
-		for _, m := range byRow {
-			first, second := m.RawRowView(k), m.RawRowView(next)
-			for j := range first {
-				first[j], second[j] = second[j], first[j]
-			}
-		}
-	}
 }

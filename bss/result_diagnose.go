@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/plot/vg"
 
 	"github.com/nmrbss/nmrbss/bss/internal/figure"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
@@ -16,8 +15,8 @@ import (
 
 // Intervals returns each concentration with its 95 % interval. A blind method
 // cannot know a source's scale, so its intervals are for the concentrations
-// with each source's total over the mixtures held. They do not cover a wrong
-// number of sources.
+// with each source's total over the mixtures held. They include the errors of the
+// model and the [Result.Ambiguity], but not a wrong number of sources.
 func (r *Result) Intervals() *Table {
 	if err := r.Err(); err != nil {
 		return FailedTable(err)
@@ -25,6 +24,11 @@ func (r *Result) Intervals() *Table {
 	if r.margins == nil {
 		return FailedTable(fmt.Errorf("Intervals: %s gives none; unmix with the default method", r.method))
 	}
+	return r.rangeTable(", with 95 % intervals", func(int) (below, above float64) { return 1, 1 })
+}
+
+// rangeTable lists each concentration with a range, whose ends are given as shares of its margin.
+func (r *Result) rangeTable(title string, shares func(entry int) (below, above float64)) *Table {
 	var (
 		mixtures, sources  []string
 		amounts, low, high []float64
@@ -33,15 +37,16 @@ func (r *Result) Intervals() *Table {
 	for n, mixture := range r.mixtures.Names() {
 		for k, source := range r.sources.Names() {
 			amount, margin := r.amounts.At(n, k), r.margins.At(n, k)
-			least := amount - margin
+			below, above := shares(len(amounts))
+			least := amount - below*margin
 			if positive {
 				least = max(least, 0)
 			}
 			mixtures, sources = append(mixtures, mixture), append(sources, source)
-			amounts, low, high = append(amounts, amount), append(low, least), append(high, amount+margin)
+			amounts, low, high = append(amounts, amount), append(low, least), append(high, amount+above*margin)
 		}
 	}
-	return NewTable(r.amountsTitle()+", with 95 % intervals", TextColumn("mixture", mixtures...), TextColumn("source", sources...),
+	return NewTable(r.amountsTitle()+title, TextColumn("mixture", mixtures...), TextColumn("source", sources...),
 		FloatColumn("concentration", amounts...), FloatColumn("low", low...), FloatColumn("high", high...))
 }
 
@@ -113,19 +118,7 @@ func (r *Result) PlotResidual() *Figure {
 		floats.Scale(1/(r.mixtures.Noise()*math.Sqrt(float64(set.Len()))), lengths)
 		return lengths
 	}
-	signal := figure.Trace{Values: inSigmas(r.mixtures.set), Colour: figure.Blue}
-	misfit := figure.Trace{Values: inSigmas(residual.set), Colour: figure.Colour(1, 2)}
-	axes := r.sources.Axes
-	if len(axes) > 1 {
-		return newFigure("PlotResidual", figure.Maps(axes, []figure.Row{
-			{Name: "mixtures", Traces: []figure.Trace{signal}},
-			{Name: fmt.Sprintf("residual, up to %.3g σ", floats.Max(misfit.Values)), Traces: []figure.Trace{misfit}},
-		}))
-	}
-	return newFigure("PlotResidual", figure.Sheet{Height: 4.5 * vg.Inch, Panels: []figure.Panel{
-		figure.Overlay{Axis: axes[0], YLabel: "mixtures (σ)", Traces: []figure.Trace{signal}},
-		figure.Overlay{Axis: axes[0], YLabel: "residual (σ)", Traces: []figure.Trace{misfit}},
-	}})
+	return newFigure("PlotResidual", figure.Residual(r.sources.Axes, inSigmas(r.mixtures.set), inSigmas(residual.set)))
 }
 
 // designWarnings says where the concentrations themselves make a blind separation doubtful.
@@ -139,21 +132,7 @@ func (r *Result) designWarnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%d mixtures are too few to check a separation into %d sources: any answer fits, "+
 			"and a further compound could go unseen. Use at least %d.", mixtures, sources, sources+1))
 	}
-	unit := mat.DenseCopyOf(r.amounts)
-	for n := range mixtures { // so that the strongest mixture does not decide alone
-		if size := floats.Norm(unit.RawRowView(n), 2); size > 0 {
-			floats.Scale(1/max(size, 0.01), unit.RawRowView(n))
-		}
-	}
-	separate.UnitColumns(unit)
-	closest, pair := proportional, [2]int{}
-	for k := range sources {
-		for l := range k {
-			if cosine := mat.Dot(unit.ColView(k), unit.ColView(l)); cosine > closest {
-				closest, pair = cosine, [2]int{l, k}
-			}
-		}
-	}
+	pair, closest := separate.ClosestProfiles(r.amounts)
 	if closest > proportional {
 		warnings = append(warnings, fmt.Sprintf("The concentrations of sources %d and %d are nearly proportional (%.1f° apart), so their spectra "+
 			"may be mixed up. Add a mixture rich in one and poor in the other.", pair[0]+1, pair[1]+1, math.Acos(min(closest, 1))*180/math.Pi))

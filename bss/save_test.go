@@ -45,7 +45,7 @@ func versionOneResult() *Result {
 		convergence: separate.Convergence{Stop: separate.Converged, Trace: []separate.Iteration{{Number: 1, Limit: 9, Objective: 2.5, Change: math.Inf(1)}}},
 		notes:       []string{"a note"}, warnings: []string{"of the fit"},
 		findings: findings{
-			Shifts: &shiftFindings{Multiplets: []movingMultiplet{{Centre: []float64{7.25}, Shifts: [][]float64{{0.01, -0.01}}}}, Broadening: []float64{0, 0.1}},
+			Shifts: &separate.Movement{Multiplets: []separate.Multiplet{{Centre: []float64{7.25}, Shifts: [][]float64{{0.01, -0.01}}}}, Broadening: []float64{0, 0.1}},
 			Clustering: &clusteringFindings{
 				Dispersion: 0.04, Degrees: []float64{0, 90}, Density: []float64{1, 2},
 				Sources: []clusteredSource{{Degrees: 63, Density: 3, Negentropy: 0.5}}, Trials: []dispersionResult{{Dispersion: 0.04, Peaks: 1, RMSE: 1.5}},

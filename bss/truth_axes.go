@@ -38,5 +38,3 @@ func onResultAxes(set *spectrum.Set, axes []spectrum.Axis) (_ *spectrum.Set, int
 	set.Axes = axes
 	return set, interpolated, nil
 }
-
-func samePoints(have, want spectrum.Axis) []int { return process.SamePoints(have, want) }

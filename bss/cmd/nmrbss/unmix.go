@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,16 +13,17 @@ import (
 )
 
 type unmixFlags struct {
-	input                 inputFlags
-	page                  reportFlags
-	out, method           string
-	decay, start, wavelet string
-	seed                  uint64
-	sources, maxIter      int
-	lambda                []float64
-	names                 []string
-	tolerance, beta       float64
-	report, allPoints     bool
+	input                     inputFlags
+	page                      reportFlags
+	out, method               string
+	decay, start, wavelet     string
+	seed                      uint64
+	sources, maxIter          int
+	lambda                    []float64
+	names                     []string
+	tolerance, beta           float64
+	known                     []string
+	report, allPoints, blends bool
 }
 
 func unmixCommand() *cobra.Command {
@@ -32,6 +35,7 @@ func unmixCommand() *cobra.Command {
 
 DIR receives these, in place of all the files of an earlier result:
   sources.npy          sources × the shape of a spectrum, points in the input's order
+  sources.csv          the same for 1D spectra, beside their axis
   concentrations.csv   a row for each mixture, a column for each source
   intervals.csv        the concentrations' 95 % intervals, if the method gives them
   decays.csv           of a diffusion or relaxation series: each source's D or time constant
@@ -64,6 +68,8 @@ DIR receives these, in place of all the files of an earlier result:
 	flags.StringVar(&f.wavelet, "wavelet", "", "give a wavelet method the basis `W`: haar, db1 to db10, or sym1 to sym10 (default sym4)")
 	flags.BoolVar(&f.allPoints, "all-points", false, "make an NMF method iterate on the points that hold only noise too")
 	flags.StringVar(&f.decay, "decay", "", "fit decays to the table `FILE` of mixture,b or mixture,delay, matched by name (mix1, mix2, ... for .npy)")
+	flags.StringArrayVar(&f.known, "known", nil, "quantify the pure spectra in the file or folder `PATH`, whose names the sources take; may be repeated")
+	flags.BoolVar(&f.blends, "blends", false, "take the sources as materials, each of which occurs nearly unblended among the mixtures")
 	f.input.define(command)
 	f.page.define(command)
 	return command
@@ -90,6 +96,9 @@ func (f *unmixFlags) options(command *cobra.Command) []bss.Option {
 	add("seed", bss.Seed(f.seed))
 	add("beta", bss.Beta(f.beta))
 	add("wavelet", bss.Wavelet(strings.ToLower(f.wavelet)))
+	if f.blends {
+		options = append(options, bss.Blends())
+	}
 	if f.allPoints {
 		options = append(options, bss.AllPoints())
 	}
@@ -116,10 +125,18 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 		table := bss.Reader{Decimal: f.input.reader.Decimal, Encoding: f.input.reader.Encoding}.OpenTable(f.decay)
 		mixtures, read = mixtures.WithSeries(table), append(read, bss.Input{Path: f.decay})
 	}
+	options := f.options(command)
+	if f.known != nil {
+		pure := f.openKnown()
+		if err := pure.Err(); err != nil {
+			return fmt.Errorf("--known: %w", err)
+		}
+		options, read = append(options, bss.KnownSpectra(pure)), append(read, pure.Inputs()...)
+	}
 	if err := checkResultFolder(f.out, read, f.report); err != nil {
 		return err
 	}
-	result := mixtures.Unmix(f.options(command)...)
+	result := mixtures.Unmix(options...)
 	if err := result.Err(); err != nil {
 		return err
 	}
@@ -130,6 +147,28 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 		}
 	}
 	return f.write(command, result, axes)
+}
+
+// openKnown reads the pure spectra onto one axis. A folder that is no experiment stands for all that it holds.
+func (f *unmixFlags) openKnown() *bss.Dataset {
+	reader := bss.Reader{Decimal: f.input.reader.Decimal, Encoding: f.input.reader.Encoding}
+	var paths []string
+	for _, path := range f.known {
+		entries, err := os.ReadDir(path)
+		if err != nil || reader.Open(path).Err() == nil {
+			paths = append(paths, path)
+			continue
+		}
+		for _, entry := range entries {
+			if !strings.HasPrefix(entry.Name(), ".") {
+				paths = append(paths, filepath.Join(path, entry.Name()))
+			}
+		}
+	}
+	if pure := reader.Open(paths...); pure.Err() == nil {
+		return pure
+	}
+	return reader.Open(paths...).Preprocess(bss.Resample())
 }
 
 // write saves the result and prints it.

@@ -158,3 +158,15 @@ func TestFlagsReachTheLibrary(t *testing.T) {
 	}
 	wantStatus(t, "unmix x.csv --out out --method jade --beta 3", 1, "no effect")
 }
+
+func TestKnownAndBlends(t *testing.T) {
+	simulateMixtures(t)
+	wantStatus(t, "unmix x.csv --out blind --names malt,hops", 0, "2 sources")
+	wantStatus(t, "unmix x.csv --out out --known blind/sources.csv", 0, "2 known spectra were fitted")
+	blind, known := bss.OpenTable("blind/concentrations.csv"), bss.OpenTable("out/concentrations.csv")
+	if !mat.EqualApprox(blind.Matrix(), known.Matrix(), 0.01) || !strings.Contains(known.String(), "malt") {
+		t.Errorf("got %s\nwant %s", known, blind)
+	}
+	wantStatus(t, "unmix x.csv --out out --known missing.csv", 1, "--known")
+	wantStatus(t, "unmix x.csv --out out --blends", 0, "blends of 2 materials")
+}

@@ -4,12 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -39,9 +37,9 @@ func RemoveBaseline(set *spectrum.Set, width float64) *spectrum.Set {
 
 // blockGrid cuts the range of an axis into equal blocks. Those in gaps are empty.
 type blockGrid struct {
-	at        []float64 // each point's position, in blocks
-	counts    []float64 // of the points in each block
-	stiffness float64
+	at     []float64 // each point's position, in blocks
+	counts []float64 // of the points in each block
+	period float64   // of the wave that the smoother halves, in blocks
 }
 
 func newBlockGrid(axis spectrum.Axis, width float64) blockGrid {
@@ -52,9 +50,7 @@ func newBlockGrid(axis spectrum.Axis, width float64) blockGrid {
 		g.at[j] = (v - low) / (high - low) * float64(blocks)
 		g.counts[g.block(j)]++
 	}
-	// The smoother halves a wave whose period is 2π·stiffness^¼ blocks.
-	period := min(max(width/(high-low), 0.004), 4) * float64(blocks)
-	g.stiffness = math.Pow(period/(2*math.Pi), 4)
+	g.period = min(max(width/(high-low), 0.004), 4) * float64(blocks)
 	return g
 }
 
@@ -66,7 +62,7 @@ func (g blockGrid) fit(line []float64, sigma float64) []float64 {
 	means, quiet := g.survey(line, sigma)
 	floor := sigma / math.Sqrt(floats.Max(g.counts)) // the noise of a mean
 	weights := slices.Clone(quiet)
-	curve := whittaker(means, weights, g.stiffness)
+	curve := dsp.NewSmoother(weights, g.period).Curve(means)
 	sign := polarity(line, g, curve, sigma)
 	for range mostRounds {
 		var misses []float64
@@ -90,7 +86,7 @@ func (g blockGrid) fit(line []float64, sigma float64) []float64 {
 			}
 		}
 		previous := curve
-		if curve = whittaker(means, weights, g.stiffness); floats.Distance(previous, curve, math.Inf(1)) < floor/10 {
+		if curve = dsp.NewSmoother(weights, g.period).Curve(means); floats.Distance(previous, curve, math.Inf(1)) < floor/10 {
 			break
 		}
 	}
@@ -146,19 +142,5 @@ func polarity(line []float64, g blockGrid, curve []float64, sigma float64) float
 
 // whittaker minimises Σ w(y − z)² + stiffness·Σ (Δ²z)² over z.
 func whittaker(y, w []float64, stiffness float64) []float64 {
-	const band = 3
-	n := len(y)
-	system, z := make([]float64, band*n), floats.MulTo(make([]float64, n), w, y)
-	difference := [band]float64{1, -2, 1}
-	for i := range n {
-		system[band*i] += w[i] + 1e-13*stiffness // definite even with a single weight
-		for a := 0; a < band && i+band <= n; a++ {
-			for b := a; b < band; b++ {
-				system[band*(i+a)+b-a] += stiffness * difference[a] * difference[b]
-			}
-		}
-	}
-	factor, _ := lapack64.Pbtrf(blas64.SymmetricBand{Uplo: blas.Upper, N: n, K: band - 1, Data: system, Stride: band})
-	lapack64.Pbtrs(factor, blas64.General{Rows: n, Cols: 1, Data: z, Stride: 1})
-	return z
+	return dsp.NewSmoother(w, 2*math.Pi*math.Pow(stiffness, 0.25)).Curve(y)
 }

@@ -35,3 +35,12 @@ func HeavyAtTheEnd(x *mat.Dense, shape []int) []bool {
 	}
 	return heavy
 }
+
+// Indices returns 0 to n − 1.
+func Indices(n int) []int {
+	indices := make([]int, n)
+	for i := range indices {
+		indices[i] = i
+	}
+	return indices
+}

@@ -27,6 +27,10 @@ type Solution struct {
 	Imaginary *mat.Dense // of S
 	Margins   *mat.Dense // half the 95 % interval of each entry of A
 	Residual  *mat.Dense // X less the model, where that is more than A·S
+	Movement  *Movement
+
+	// Below and Above are how far each entry of A can fall and rise over the answers that fit as well. The margins include them.
+	Below, Above *mat.Dense
 
 	Notes    []string // what the method chose, and why
 	Warnings []string // what is doubtful, in a chemist's words

@@ -1,12 +1,14 @@
 package separate
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 )
 
@@ -77,10 +79,12 @@ func Subspace(x *mat.Dense) (singular []float64, left *mat.Dense) {
 	return singular, left
 }
 
+// margin allows for error in σ.
+const margin = 1.25
+
 // NoiseEdge returns the singular value that noise of level σ stays below, in a
-// matrix of that size. The margin allows for error in σ and for coloured noise.
+// matrix of that size.
 func NoiseEdge(rows, columns int, sigma float64) float64 {
-	const margin = 1.25
 	return margin * sigma * (math.Sqrt(float64(rows)) + math.Sqrt(float64(columns)))
 }
 
@@ -91,9 +95,21 @@ func Rank(x *mat.Dense, sigma float64) int {
 }
 
 // RankOf is Rank for a matrix with that many columns and these singular values, one for each row.
+//
+// Apodised noise and the small faults of measured spectra both reach beyond the edge of white noise, in
+// a tail that falls smoothly. So the last component must also stand clear of the next, and several that are
+// all fainter than any spectrometer is linear are such a tail.
 func RankOf(singular []float64, columns int, sigma float64) int {
-	edge := max(NoiseEdge(len(singular), columns, sigma), 1e-6*singular[0])
-	return floats.Count(func(v float64) bool { return v > edge }, singular)
+	const linearity, several = 5e-4, 3
+	above := func(edge float64) int { return floats.Count(func(v float64) bool { return v > edge }, singular) }
+	rank := above(max(NoiseEdge(len(singular), columns, sigma), 1e-6*singular[0]))
+	if linear := above(linearity * singular[0]); rank-linear >= several {
+		rank = linear
+	}
+	for rank > 0 && rank < len(singular) && singular[rank-1] < margin*singular[rank] {
+		rank--
+	}
+	return rank
 }
 
 // UnitColumns scales each column of a to unit norm, in place, and returns the
@@ -126,4 +142,53 @@ func PseudoInverse(a *mat.Dense) *mat.Dense {
 // Identity returns the n × n identity matrix.
 func Identity(n int) *mat.Dense {
 	return mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+}
+
+// Combine returns W·X for a small W and an X of very many columns.
+func Combine(w mat.Matrix, x *mat.Dense) *mat.Dense {
+	product, _ := kernel.MapOf(w).Transform(context.Background(), x) // Only the context could fail.
+	return product
+}
+
+// Orthonormal returns the columns of a after Gram and Schmidt's process. One that depends on those before it becomes zero.
+func Orthonormal(a *mat.Dense) *mat.Dense {
+	columns := mat.DenseCopyOf(a.T())
+	for k := range columns.RawMatrix().Rows {
+		column := columns.RawRowView(k)
+		before := floats.Norm(column, 2)
+		for i := range 2 * k { // twice, for columns that are much alike
+			floats.AddScaled(column, -floats.Dot(column, columns.RawRowView(i%k)), columns.RawRowView(i%k))
+		}
+		if length := floats.Norm(column, 2); length > 1e-11*before {
+			floats.Scale(1/length, column)
+		} else {
+			clear(column)
+		}
+	}
+	return mat.DenseCopyOf(columns.T())
+}
+
+// Leading returns the first few left singular vectors of X and their values, at a cost that is linear
+// in its rows. It iterates on a subspace (Halko et al. 2011), starting from the strongest rows.
+func Leading(x *mat.Dense, count int) (left *mat.Dense, singular []float64) {
+	const rounds = 4
+	rows, _ := x.Dims()
+	if count = min(count, rows); rows <= 4*count {
+		singular, left = Subspace(x)
+		return mat.DenseCopyOf(left.Slice(0, rows, 0, count)), singular[:count]
+	}
+	sizes := make([]float64, rows)
+	for n := range sizes {
+		sizes[n] = floats.Norm(x.RawRowView(n), 2)
+	}
+	left = mat.NewDense(rows, count, nil)
+	for k, order := 0, FallingOrder(sizes); k < rows; k++ {
+		left.Set(order[k], k*count/rows, 1)
+	}
+	for range rounds {
+		left = Orthonormal(Cross(x, Combine(left.T(), x)))
+	}
+	singular, turn := Subspace(Combine(left.T(), x))
+	left.Mul(mat.DenseCopyOf(left), turn)
+	return left, singular
 }

@@ -111,3 +111,14 @@ func (a Axis) String() string {
 	}
 	return fmt.Sprintf("%d points from %.6g to %.6g %s", a.Len(), a.Values[0], a.Values[a.Len()-1], a.Unit)
 }
+
+// DistanceUnit returns the unit for small distances along the axis, and how many of it make one of the axis's.
+func (a Axis) DistanceUnit() (name string, factor float64) {
+	switch {
+	case a.Unit == Index:
+		return "points", 1
+	case a.Unit == PPM && a.MHz > 0:
+		return "Hz", a.MHz
+	}
+	return string(a.Unit), 1
+}

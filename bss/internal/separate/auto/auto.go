@@ -1,139 +1,135 @@
-// Package auto separates mixtures with no settings. It measures how the spectra
-// depart from the linear model, removes what it can, chooses between the sparse,
-// regions and least-cone methods on that evidence, and says what it did.
+// Package auto separates mixtures with no settings. It fits the one model of package model,
+// with the profiles that package choose finds, and says what it did and what is doubtful.
 package auto
 
 import (
 	"context"
 	"errors"
-	"fmt"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/choose"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/minvol"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/regions"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// Route is a way to the answer.
+// Route is the part of the model that is used.
 type Route int
 
-// The routes. Any chooses one of the others.
+// The routes.
 const (
-	Any Route = iota
-	Sparse
-	Regions
-	LeastCone
+	Whole   Route = iota
+	Sparse        // the curvature of spectra that are taken as they are
+	Regions       // the integrals
+	Blends        // the purest mixtures as the sources
 )
 
-// Outcome is a solution, and how it was reached.
-type Outcome struct {
-	separate.Solution
-	Route  Route
-	Shapes *regions.Shapes // on the Regions route
+// Problem is mixtures with their axes and names.
+type Problem struct {
+	separate.Problem
+	Axes     []spectrum.Axis
+	Names    []string
+	Declared bool // the noise level is the user's
+	Route    Route
 }
 
-// Peaks that differ by less than this between mixtures keep their shape.
-const steady = 0.005
-
-// stages is how many times progress is reported: the survey, A, and ten parts of S.
-const stages = 12
-
-// job is one separation under way.
+// job is one separation under way. Its matrices are in the terms of the layout.
 type job struct {
-	ctx     context.Context
-	problem separate.Problem
-	survey  *survey.Survey
-	Outcome
+	Problem
+	layout
+	separate.Solution
 
-	estimate *profile.Estimate
-	regions  *regions.Map
-	reported int
+	spectra  *model.Spectra
+	choice   choose.Choice
+	sources  *model.Sources
+	rivals   []model.Push // that fit as well
+	features profile.Evidence
 }
 
-// Solve separates mixtures whose points are in order along each axis.
-func Solve(ctx context.Context, p separate.Problem, route Route) (Outcome, error) {
-	j := &job{ctx: ctx, problem: p}
-	levels := equalizeNoise(&j.problem)
-	if err := j.solve(route); err != nil {
-		return Outcome{}, err
-	}
-	for n, level := range levels {
-		for _, m := range []*mat.Dense{j.A, j.Margins, j.Residual} {
-			if m != nil {
-				floats.Scale(level, m.RawRowView(n))
-			}
-		}
-	}
-	return j.Outcome, nil
-}
+// stages is how many times progress is reported.
+const stages = 4
 
-func (j *job) solve(route Route) (err error) {
-	j.survey, err = survey.New(j.ctx, j.problem)
-	if errors.Is(err, survey.ErrNoPeaks) && route == Any {
-		return j.withoutPeaks()
-	} else if err != nil {
-		return err
-	}
-	if route != Sparse {
-		if j.survey, j.Notes, err = condition(j.ctx, j.survey); err != nil {
-			return err
-		}
+// Solve separates the mixtures.
+func Solve(ctx context.Context, p Problem) (separate.Solution, error) {
+	j := &job{Problem: p}
+	var in model.Input
+	j.layout, in = newLayout(p)
+	var err error
+	if j.spectra, err = model.Condition(ctx, in); err != nil {
+		return separate.Solution{}, err
 	}
 	j.report(1)
-	switch route {
-	case Sparse:
-		err = j.bySparse()
-	case Regions:
-		err = j.byRegions(j.problem.Sources)
-	default:
-		err = j.choose()
-	}
-	if err != nil {
-		return err
+	if j.features = j.evidence(); len(j.features.Features) == 0 {
+		return j.withoutPeaks(ctx)
 	}
 	j.report(2)
-	j.noteCount()
-	if err := j.findSources(); err != nil {
-		return err
+	if err := j.findProfiles(ctx); err != nil {
+		return separate.Solution{}, err
+	}
+	j.report(3)
+	signed := j.settleSigns()
+	if err := j.findSources(ctx, signed); err != nil {
+		return separate.Solution{}, err
+	}
+	j.findErrors()
+	j.noteCorrections()
+	j.noteSources(signed)
+	j.warnOfCount()
+	j.warnOfProfiles()
+	j.warnOfMixtures()
+	j.warnOfRegions()
+	j.Movement = j.movement()
+	j.Residual = j.mixtures(j.points(j.spectra.Residual(j.A, j.sources)))
+	if j.S = j.points(j.sources.S); !signed {
+		separate.ClipNegatives(j.S)
+	}
+	for _, m := range []*mat.Dense{j.A, j.Margins, j.Below, j.Above} {
+		j.mixtures(m)
 	}
 	j.report(stages)
-	j.warn()
-	return nil
+	return j.Solution, nil
 }
 
 func (j *job) report(stage int) {
-	if j.problem.Progress != nil && stage > j.reported {
-		j.problem.Progress(separate.Iteration{Number: stage, Limit: stages})
+	if j.Progress != nil {
+		j.Progress(separate.Iteration{Number: stage, Limit: stages})
 	}
-	j.reported = max(j.reported, stage)
 }
 
-func (j *job) note(format string, arguments ...any) {
-	j.Notes = append(j.Notes, fmt.Sprintf(format, arguments...))
+// evidence returns the features that the route uses.
+func (j *job) evidence() profile.Evidence {
+	e := j.spectra.Features()
+	return e.With(slices.DeleteFunc(e.Features, func(f profile.Feature) bool {
+		return (j.Route == Sparse && f.Kind != profile.Crest) || (j.Route == Regions && f.Kind != profile.Integral)
+	}))
 }
 
-func (j *job) byRegions(sources int) (err error) {
-	j.Route = Regions
-	j.regions, j.estimate, err = regions.Separate(j.ctx, j.survey, sources)
+func (j *job) findProfiles(ctx context.Context) (err error) {
+	request := choose.Request{Evidence: j.features, Sources: j.Problem.Sources, Constant: j.spectra.Reduce(j.spectra.Constant), Possible: j.spectra.Possible}
+	if j.Route == Blends {
+		j.choice, err = choose.Blends(request, j.spectra.Basis)
+	} else {
+		j.choice, err = choose.Choose(ctx, request)
+	}
+	if err == nil {
+		j.A = j.spectra.Expand(j.choice.Refined.A)
+	}
 	return err
 }
 
 // withoutPeaks serves data that are not spectra of lines, or have too few points to show any.
-func (j *job) withoutPeaks() (err error) {
-	p := j.problem
+func (j *job) withoutPeaks(ctx context.Context) (_ separate.Solution, err error) {
+	p := j.Problem.Problem
 	if p.Sources == 0 {
 		if p.Sources = separate.Rank(p.X, p.Noise); p.Sources == 0 {
-			return errors.New("nothing stands above the noise; check the spectra, or set σ with bss.NoiseRegion or bss.NoiseLevel")
+			return separate.Solution{}, errors.New("nothing stands above the noise; check the spectra, or set σ with bss.NoiseRegion or bss.NoiseLevel")
 		}
 	}
-	j.Route = LeastCone
-	if j.Solution, err = minvol.Solve(j.ctx, p, minvol.DefaultControl); err != nil {
-		return err
-	}
-	j.Warnings = append(j.Warnings, "No lines could be made out in the data, so minvol was used on the points as they are, and there are no intervals.")
-	return nil
+	j.Solution, err = minvol.Solve(ctx, p, minvol.DefaultControl)
+	j.warn("No lines could be made out in the data, so minvol was used on the points as they are, and there are no intervals. If these are spectra, check the noise level.")
+	return j.Solution, err
 }

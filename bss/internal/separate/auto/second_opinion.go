@@ -2,30 +2,47 @@ package auto
 
 import (
 	"context"
+	"slices"
 
-	"github.com/nmrbss/nmrbss/bss/internal/separate"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/sparse"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/survey"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
+
+// survey takes the spectra as they are, and measures their features.
+func survey(ctx context.Context, p Problem) (j *job, err error) {
+	p.Route, p.Sources = Sparse, 0
+	var in model.Input
+	j = &job{Problem: p}
+	j.layout, in = newLayout(p)
+	if j.spectra, err = model.Condition(ctx, in); err == nil {
+		j.features = j.evidence()
+	}
+	return j, err
+}
 
 // PeaksChange reports whether the peaks clearly move or change shape between
 // mixtures, which defeats the methods that take the spectra as they are.
-func PeaksChange(ctx context.Context, p separate.Problem) bool {
-	const clearly = 0.03
-	s, err := survey.New(ctx, p)
-	return err == nil && !s.MostlySolitary() && s.Distortion() > clearly
+func PeaksChange(ctx context.Context, p Problem) bool {
+	j, err := survey(ctx, p)
+	return err == nil && j.spectra.Movement > tolerated
 }
 
-// CountProfiles returns how many concentration profiles recur among the peaks
-// that stand alone, or 0 if the peaks change too much to tell.
-func CountProfiles(ctx context.Context, p separate.Problem) int {
-	s, err := survey.New(ctx, p)
-	if err != nil || s.Distortion() >= steady {
-		return 0
-	}
-	e, err := sparse.Profiles(ctx, s, 0, sparse.LeastDistortion(s))
+// CountProfiles returns how many concentration profiles recur among the peaks that stand alone.
+func CountProfiles(ctx context.Context, p Problem) (count int) {
+	j, err := survey(ctx, p)
 	if err != nil {
 		return 0
 	}
-	return e.Confirmed()
+	for pure := profile.Pure(j.features.Features); len(pure) > 0; {
+		first, recurs := pure[0], false
+		pure = slices.DeleteFunc(pure, func(f profile.Feature) bool {
+			same := profile.Sine(&first, &f) < 3*f.Angle(profile.Repeatability)
+			recurs = recurs || (same && !f.Place.Near(first.Place))
+			return same
+		})
+		if recurs {
+			count++
+		}
+	}
+	return count
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // mostCounted bounds the search: more exponentials than this are never resolved.
@@ -55,7 +56,7 @@ func (d data) viewed(v view) *mat.Dense {
 		return y
 	}
 	factors := separate.ColumnNorms(y)
-	ceiling := quantile(factors, 0.9)
+	ceiling := dsp.Quantile(factors, 0.9)
 	for j, length := range factors {
 		if factors[j] = 1; length > ceiling {
 			factors[j] = ceiling / length

@@ -16,10 +16,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
 )
 
@@ -166,11 +166,7 @@ func seriesNoise(x *mat.Dense, lengths []float64) float64 {
 	_, left := separate.Subspace(sample)
 	var weak mat.Dense
 	weak.Mul(left.Slice(0, rows, rows-rows/2, rows).T(), sample)
-	return quantile(separate.ColumnNorms(&weak), 0.5) / math.Sqrt(distuv.ChiSquared{K: float64(rows / 2)}.Quantile(0.5))
-}
-
-func quantile(values []float64, p float64) float64 {
-	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+	return dsp.Quantile(separate.ColumnNorms(&weak), 0.5) / math.Sqrt(distuv.ChiSquared{K: float64(rows / 2)}.Quantile(0.5))
 }
 
 // filtered returns the strong points in units of σ and in the model's order,

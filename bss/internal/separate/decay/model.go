@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
 // model is a series whose settings rise from 0 to 1.
@@ -121,15 +122,13 @@ func (m model) descend(ctx context.Context, curves []Curve, blocks []block) []Cu
 			break
 		}
 		residual := m.residual(curves, blocks)
-		cost, jacobian := floats.Dot(residual, residual), m.jacobian(curves, blocks, len(residual))
+		cost, e := floats.Dot(residual, residual), m.equations(curves, blocks, residual)
 		var step []float64
 		for ; ; damping *= 10 {
 			if damping > 1e6 {
 				return curves
 			}
-			if step = dampedStep(jacobian, residual, damping); step == nil {
-				continue
-			}
+			step = e.Solve(damping).Step()
 			floats.Scale(longest/max(floats.Norm(step, math.Inf(1)), longest), step)
 			if next := m.moved(curves, step); m.cost(next, blocks) <= cost {
 				curves, damping = next, max(damping/10, 1e-14)
@@ -143,41 +142,24 @@ func (m model) descend(ctx context.Context, curves []Curve, blocks []block) []Cu
 	return curves
 }
 
-// jacobian returns the residual's derivative by each parameter, from central differences.
-func (m model) jacobian(curves []Curve, blocks []block, length int) [][]float64 {
+// equations returns the normal equations, from central differences of the residual.
+func (m model) equations(curves []Curve, blocks []block, residual []float64) *lsq.Equations {
 	const h = 1e-5
 	jacobian := make([][]float64, len(curves)*m.parameters())
+	e := lsq.New(len(jacobian))
 	for i := range jacobian {
 		step := make([]float64, len(jacobian))
 		step[i] = h
 		above := m.residual(m.moved(curves, step), blocks)
 		step[i] = -h
-		jacobian[i] = floats.SubTo(make([]float64, length), above, m.residual(m.moved(curves, step), blocks))
+		jacobian[i] = floats.SubTo(above, above, m.residual(m.moved(curves, step), blocks))
 		floats.Scale(1/(2*h), jacobian[i])
-	}
-	return jacobian
-}
-
-// dampedStep solves (JᵀJ + damping·diag JᵀJ)·step = −Jᵀr, or returns nil.
-func dampedStep(jacobian [][]float64, residual []float64, damping float64) []float64 {
-	n := len(jacobian)
-	normal, slope, scale := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
-	for i, column := range jacobian {
-		if length := floats.Norm(column, 2); length > 0 {
-			scale[i] = 1 / length
+		for j, other := range jacobian[:i+1] {
+			e.Add(i, j, floats.Dot(jacobian[i], other))
 		}
-		for j := range i {
-			normal.SetSym(i, j, floats.Dot(column, jacobian[j])*scale[i]*scale[j])
-		}
-		normal.SetSym(i, i, 1+damping)
-		slope.SetVec(i, -floats.Dot(column, residual)*scale[i])
+		e.Downhill[i] = -floats.Dot(jacobian[i], residual)
 	}
-	var factor mat.Cholesky
-	var step mat.VecDense
-	if !factor.Factorize(normal) || factor.SolveVecTo(&step, slope) != nil {
-		return nil
-	}
-	return floats.MulTo(scale, scale, step.RawVector().Data)
+	return e
 }
 
 // grow returns the best fit with one more curve. It starts from the best new

@@ -2,87 +2,82 @@ package known
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/peak"
 	"github.com/nmrbss/nmrbss/bss/internal/process"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
-// Axis is one axis of the spectra. Its distances share any one unit.
-type Axis struct {
-	Positions []float64 // in any order, with any gaps
-	Spacing   float64
-	Reach     float64 // the furthest that a multiplet is expected to move
-	Multiplet float64 // lines that are closer than about twice this move together
-}
-
-// grid lays the points out evenly and in rising order, with zeros in the gaps.
+// grid is the even grid of one or two axes, with zeros in its gaps.
 type grid struct {
 	box
-	places           [2][]int
-	reach, multiplet pair // in points
+	axes             []spectrum.Axis
+	grids            []dsp.Grid
+	reach, multiplet pair // in points: how far a multiplet is expected to move, and half the gap that parts two
 }
 
-func newGrid(axes []Axis) grid {
-	g := grid{places: [2][]int{{0}, {0}}}
-	for i, axis := range axes {
-		if n := float64(len(axis.Positions)); axis.Spacing > 0 {
-			i += 2 - len(axes)
-			g.places[i] = placesOf(axis)
-			g.reach[i], g.multiplet[i] = min(axis.Reach/axis.Spacing, n/4), min(axis.Multiplet/axis.Spacing, n/20)
+// newGrid takes the expected shift in ppm along the direct axis. An indirect axis
+// that spans more ppm than ¹H does, as ¹³C does, allows more in proportion.
+func newGrid(axes []spectrum.Axis, x *mat.Dense, tolerance float64) grid {
+	const (
+		multipletPPM = 0.01 // 6 Hz at 600 MHz, so that couplings up to 12 Hz leave no valley
+		protonRange  = 11   // ppm that an axis without a ppm scale is taken to span
+		widestRange  = 15   // times that of ¹H
+	)
+	g := grid{box: box{rows: 1}, axes: axes, grids: dsp.NewGrids(axes, x)}
+	for d, axis := range axes {
+		onePPM := (floats.Max(axis.Values) - floats.Min(axis.Values)) / protonRange
+		switch {
+		case axis.Unit == spectrum.PPM && d < len(axes)-1:
+			onePPM = min(max(onePPM, 1), widestRange)
+		case axis.Unit == spectrum.PPM:
+			onePPM = 1
+		case axis.Unit == spectrum.Hertz && axis.MHz > 0:
+			onePPM = axis.MHz
 		}
+		if n, points := float64(axis.Len()), onePPM/math.Abs(g.grids[d].Step); n > 1 {
+			g.reach[g.side(d)], g.multiplet[g.side(d)] = min(tolerance*points, n/4), min(multipletPPM*points, n/20)
+		}
+		g.rows, g.columns = max(g.columns, 1), g.grids[d].Len()
 	}
-	g.rows, g.columns = slices.Max(g.places[across])+1, slices.Max(g.places[along])+1
 	return g
 }
 
-func placesOf(axis Axis) []int {
-	sorted, order := slices.Clone(axis.Positions), make([]int, len(axis.Positions))
-	// Points that share a position keep their order along the axis, whichever way it runs.
-	falling := sorted[0] > sorted[len(sorted)-1]
-	if falling {
-		slices.Reverse(sorted)
-	}
-	floats.ArgsortStable(sorted, order)
-	places := make([]int, len(order))
-	for i := 1; i < len(order); i++ {
-		step := 1
-		if gap := (sorted[i] - sorted[i-1]) / axis.Spacing; gap > 2.5 {
-			step = int(min(math.Round(gap), float64(len(order)/4+1)))
-		}
-		places[order[i]] = places[order[i-1]] + step
-	}
-	if falling {
-		slices.Reverse(places)
-	}
-	return places
-}
+// side returns across or along for an axis.
+func (g grid) side(axis int) int { return axis + 2 - len(g.axes) }
 
 func (g grid) is2D() bool { return g.rows > 1 }
 
-func (g grid) index(point int) int {
-	n := len(g.places[along])
-	return g.places[across][point/n]*g.columns + g.places[along][point%n]
-}
-
 // spread returns a spectrum on the grid, in units of its tallest point.
-func (g grid) spread(spectrum []float64) (p patch, unit float64) {
-	p, unit = newPatch(g.box), floats.Norm(spectrum, math.Inf(1))
-	for point, v := range spectrum {
-		if v != 0 {
-			p.values[g.index(point)] = v / unit
+func (g grid) spread(values []float64) (p patch, unit float64) {
+	unit = floats.Norm(values, math.Inf(1))
+	s := dsp.Stack{Dense: mat.NewDense(1, len(values), floats.ScaleTo(make([]float64, len(values)), 1/unit, values))}
+	for _, axis := range g.axes {
+		s.Shape = append(s.Shape, axis.Len())
+	}
+	for d, axis := range g.grids {
+		s = axis.Spread(s, d)
+	}
+	p = patch{g.box, s.RawRowView(0)}
+	for cell := range p.values {
+		if !g.grids[len(g.grids)-1].Measured[cell%g.columns] {
+			p.values[cell] = 0
 		}
 	}
 	return p, unit
 }
 
 // gather undoes spread.
-func (g grid) gather(spectrum []float64, p patch, unit float64) {
-	for point := range spectrum {
-		spectrum[point] = unit * p.values[g.index(point)]
+func (g grid) gather(values []float64, p patch, unit float64) {
+	s := dsp.Stack{Dense: mat.NewDense(1, len(p.values), p.values), Shape: []int{g.rows, g.columns}[2-len(g.axes):]}
+	for d, axis := range g.grids {
+		s = axis.Gather(s, d)
 	}
+	floats.ScaleTo(values, unit, s.RawRowView(0))
 }
 
 // leastNoise stands in for σ in spectra without noise, relative to the tallest point.
@@ -110,16 +105,7 @@ func lineWidth(p patch) pair {
 		widths[across] = append(widths[across], surface.Across(found.Top).Width)
 		widths[along] = append(widths[along], surface.Along(found.Top).Width)
 	}
-	return pair{quantile(widths[across], 0.3), quantile(widths[along], 0.3)}
-}
-
-// quantile sorts the values and returns the one at that share of them, or 0 of none.
-func quantile(values []float64, share float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return values[int(share*float64(len(values)))]
+	return pair{dsp.Quantile(widths[across], 0.3), dsp.Quantile(widths[along], 0.3)}
 }
 
 // removeRidges subtracts from a 2D spectrum the median of each column, which is its baseline.
@@ -130,7 +116,7 @@ func removeRidges(p patch) {
 		for i := range column {
 			column[i] = p.values[i*p.columns+j]
 		}
-		median := quantile(column, 0.5)
+		median := dsp.Quantile(column, 0.5)
 		for i := range column {
 			p.values[i*p.columns+j] -= median
 		}

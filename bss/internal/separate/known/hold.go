@@ -25,7 +25,8 @@ type Match struct {
 // A·S is the same for A·T and T⁻¹·S, which is the freedom that blind methods
 // settle by assumption. Hold takes the T nearest to a scaling that reproduces
 // the entries, so they also correct the mixtures in which nothing was known.
-func Hold(s *separate.Solution, compounds [][]Entry) ([]Match, error) {
+// Fixed profiles, such as decays, are only scaled. Entries whose match is ambiguous are not used.
+func Hold(s *separate.Solution, compounds [][]Entry, fixed bool) ([]Match, error) {
 	mixtures, sources := s.A.Dims()
 	richest := make([]float64, sources)
 	turn := mat.NewDense(sources, sources, nil)
@@ -37,7 +38,14 @@ func Hold(s *separate.Solution, compounds [][]Entry) ([]Match, error) {
 	matches, gains := match(profiles, compounds), slices.Clone(richest)
 	for c, entries := range compounds {
 		k := matches[c].Source
+		if matches[c].Ambiguous {
+			continue
+		}
 		column := nearestTurn(profiles, k, entries)
+		if fixed {
+			clear(column)
+			column[k], _ = compare(profiles, k, entries)
+		}
 		floats.Mul(column, richest)
 		turn.SetCol(k, column)
 		gains[k] = math.Abs(column[k])
@@ -55,11 +63,14 @@ func Hold(s *separate.Solution, compounds [][]Entry) ([]Match, error) {
 	if mat.Min(s.A) >= 0 {
 		separate.ClipNegatives(&a)
 	}
-	if s.Margins != nil {
-		s.Margins = separate.ScaleColumns(s.Margins, gains)
+	for _, m := range []**mat.Dense{&s.Margins, &s.Below, &s.Above} {
+		if *m != nil {
+			*m = separate.ScaleColumns(*m, gains)
+		}
 	}
 	for c, entries := range compounds {
-		for _, e := range entries {
+		for i := 0; i < len(entries) && !fixed && !matches[c].Ambiguous; i++ {
+			e := entries[i]
 			a.Set(e.Mixture, matches[c].Source, e.Value)
 			if s.Margins != nil {
 				s.Margins.Set(e.Mixture, matches[c].Source, 0)

@@ -17,7 +17,7 @@ func TestHoldCorrectsTheMixturesItIsNotGiven(t *testing.T) {
 	blended.Mul(truth, mat.NewDense(2, 2, []float64{0, 3, 2, 0.45}))
 	s := separate.Solution{A: &blended, S: testkit.Peaks(rng, 2, 200, 3, 2)}
 	x := testkit.Mix(rng, s.A, s.S, 0)
-	matches, err := Hold(&s, [][]Entry{{{Mixture: 0, Value: 1}, {Mixture: 1}}})
+	matches, err := Hold(&s, [][]Entry{{{Mixture: 0, Value: 1}, {Mixture: 1}}}, false)
 	if err != nil || matches[0].Source != 1 || matches[0].Ambiguous {
 		t.Fatal(matches, err)
 	}

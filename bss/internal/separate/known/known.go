@@ -13,6 +13,7 @@
 package known
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -24,14 +25,18 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // Problem is a set of mixtures with the spectra of what they hold.
 type Problem struct {
-	X, S     *mat.Dense // on the same points; no row of S is all zero
-	Axes     []Axis     // slowest first
-	Held     []Entry
-	Progress func(separate.Iteration) // called after each mixture; may be nil
+	X, S      *mat.Dense // on the same points; no row of S is all zero
+	Axes      []spectrum.Axis
+	Tolerance float64 // how far a multiplet is expected to move along the direct axis, in ppm
+	Noise     float64 // σ; 0 has it measured in each mixture
+	Held      []Entry
+	Progress  func(separate.Iteration) // called after each mixture; may be nil
 }
 
 // Entry is a known entry of A.
@@ -46,6 +51,7 @@ type Fit struct {
 	Residual   *mat.Dense // X less the model
 	Foreign    *mat.Dense // the residual without the misfit under the known peaks
 	Mixtures   []Report
+	Movement   *separate.Movement
 }
 
 // Report says how well one mixture is described.
@@ -70,7 +76,7 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 	fit := &Fit{
 		A: mat.NewDense(mixtures, len(units), nil), Margins: mat.NewDense(mixtures, len(units), nil),
 		Residual: mat.NewDense(mixtures, points, nil), Foreign: mat.NewDense(mixtures, points, nil),
-		Mixtures: make([]Report, mixtures),
+		Mixtures: make([]Report, mixtures), Movement: lib.newMovement(mixtures),
 	}
 	var progress sync.Mutex
 	done := 0
@@ -98,7 +104,7 @@ func (g grid) prepare(spectrum []float64) (patch, float64) {
 // newLibrary also returns the tallest point of each source.
 func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
 	const mostBroadening = 4
-	lib := &library{grid: newGrid(p.Axes)}
+	lib := &library{grid: newGrid(p.Axes, p.X, p.Tolerance)}
 	typicalWidth := func(spectra *mat.Dense) pair {
 		var widths [2][]float64
 		rows := spectra.RawMatrix().Rows
@@ -108,7 +114,7 @@ func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
 				widths[axis] = append(widths[axis], width)
 			}
 		}
-		return pair{quantile(widths[across], 0.5), quantile(widths[along], 0.5)}
+		return pair{dsp.Quantile(widths[across], 0.5), dsp.Quantile(widths[along], 0.5)}
 	}
 	ofSources, ofMixtures := typicalWidth(p.S), typicalWidth(p.X)
 	for axis, length := range []int{lib.rows, lib.columns} {
@@ -132,7 +138,8 @@ func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
 
 func (fit *Fit) solveMixture(ctx context.Context, p Problem, lib *library, units []float64, n int) {
 	x, unit := lib.prepare(p.X.RawRowView(n))
-	f := newModel(lib, x)
+	noise := cmp.Or(p.Noise/unit, noiseOf(x))
+	f := newModel(lib, x, noise)
 	held := slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })
 	for _, e := range held {
 		f.held[e.Source], f.values[e.Source] = true, e.Value*units[e.Source]/unit
@@ -152,16 +159,17 @@ func (fit *Fit) solveMixture(ctx context.Context, p Problem, lib *library, units
 	residual := f.residual(x, sharp)
 	lib.gather(fit.Residual.RawRowView(n), residual, unit)
 	lib.gather(fit.Foreign.RawRowView(n), f.foreign(residual, sharp), unit)
-	fit.Mixtures[n] = f.report(p.Axes[len(p.Axes)-1].Spacing)
+	fit.Mixtures[n] = f.report(math.Abs(lib.grids[len(p.Axes)-1].Step))
+	f.addMovement(fit.Movement, n)
 	if len(held) > 0 {
-		fit.Mixtures[n].Disputed = f.disputed(ctx, x)
+		fit.Mixtures[n].Disputed = f.disputed(ctx, x, noise)
 	}
 }
 
 // disputed returns the sources whose held amount is far from that of a free fit.
-func (f *model) disputed(ctx context.Context, x patch) (sources []int) {
+func (f *model) disputed(ctx context.Context, x patch, noise float64) (sources []int) {
 	const relative, trace = 0.1, 1e-3 // of the amount, and of the tallest peak
-	free := newModel(f.lib, x)
+	free := newModel(f.lib, x, noise)
 	for k, margin := range free.run(ctx) {
 		if f.held[k] && math.Abs(free.values[k]-f.values[k]) > 2*margin+relative*f.values[k]+trace {
 			sources = append(sources, k)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/peak"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // multiplet is a part of a known spectrum that moves as one.
@@ -43,10 +44,10 @@ func (lib *library) cut(source patch) {
 	for axis := range blur {
 		blur[axis] = max(lib.multiplet[axis], lib.width[axis]/3)
 	}
-	l := newLens(blur)
+	l := newResolution(blur)
 	smooth := l.reduce(source.magnitude())
 	noise := noiseOf(source)
-	ground := min(quantile(slices.Clone(smooth.values), 0.3), smooth.tallest()/4)
+	ground := min(dsp.Quantile(smooth.values, 0.3), smooth.tallest()/4)
 	floats.AddConst(-ground, smooth.values)
 	floor := min(max(3*noise*l.noiseGain()+noise/4, faintest*floats.Max(smooth.values)), floats.Max(smooth.values)/2)
 	var found []multiplet
@@ -100,16 +101,16 @@ const (
 	distortions
 )
 
-// template is a multiplet seen through a lens, with its change under each distortion.
+// template is a multiplet seen at a resolution, with its change under each distortion.
 type template struct {
 	patch
 	height  float64
 	changes []patch
 }
 
-// scale is the library seen through one lens.
+// scale is the library seen at one resolution.
 type scale struct {
-	lens
+	resolution
 	frame     box // the cells of the spectrum
 	templates []template
 	rests     []patch
@@ -125,7 +126,7 @@ func (lib *library) addScales(ctx context.Context) error {
 		finest[across] = max(lib.width[across]/3, leastBlur)
 	}
 	for blur := finest; len(lib.scales) < fewestScales || blur[along] < lib.reach[along]; {
-		lib.scales = append(lib.scales, lib.newScale(newLens(blur), finest))
+		lib.scales = append(lib.scales, lib.newScale(newResolution(blur), finest))
 		blur = pair{min(2*blur[across], max(finest[across], lib.reach[across]/2)), 2 * blur[along]}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -134,8 +135,8 @@ func (lib *library) addScales(ctx context.Context) error {
 	return nil
 }
 
-func (lib *library) newScale(l lens, finest pair) scale {
-	s := scale{lens: l, frame: box{0, 0, (lib.rows-1)/l.step[across] + 1, (lib.columns-1)/l.step[along] + 1}}
+func (lib *library) newScale(l resolution, finest pair) scale {
+	s := scale{resolution: l, frame: box{0, 0, (lib.rows-1)/l.step[across] + 1, (lib.columns-1)/l.step[along] + 1}}
 	// One unit of a distortion is about as large as the finest blur.
 	unit := pair{finest[across] / float64(l.step[across]), finest[along] / float64(l.step[along])}
 	reachable := newPatch(s.frame)
@@ -205,7 +206,7 @@ func (lib *library) splines() []patch {
 	const most = 24
 	intervals := min(max(int(float64(lib.columns)/max(40*lib.multiplet[along], 30*lib.width[along])), 1), most)
 	knot := float64(lib.columns) / float64(intervals)
-	measured, _ := lib.spread(slices.Repeat([]float64{1}, len(lib.places[along])))
+	measured, _ := lib.spread(slices.Repeat([]float64{1}, lib.axes[len(lib.axes)-1].Len()))
 	splines := make([]patch, intervals+3)
 	for k := range splines {
 		centre := float64(k-1) * knot

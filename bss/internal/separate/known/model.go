@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
 // layout gives the place of each parameter in one vector. The amounts come first.
@@ -47,9 +49,8 @@ const typicalScatter = 0.01
 // firstScatter leaves the multiplets free at first, so that those at odds with the rest can show.
 const firstScatter = 0.3
 
-func newModel(lib *library, x patch) *model {
+func newModel(lib *library, x patch, noise float64) *model {
 	f := &model{lib: lib, spread: lib.limit, scatter: firstScatter, held: make([]bool, len(lib.members))}
-	noise := noiseOf(x)
 	for i := range lib.scales {
 		f.views = append(f.views, newView(&lib.scales[i], x, noise))
 	}
@@ -76,16 +77,20 @@ func (f *model) shapeTerms(m, distortion int) []int {
 	return terms
 }
 
+// distortion returns the size of one in multiplet m.
+func (f *model) distortion(m, distortion int) (size float64) {
+	for _, i := range f.shapeTerms(m, distortion) {
+		size += f.values[i]
+	}
+	return size
+}
+
 // shaped returns multiplet m with its line shape, for an amount of 1, before any shift.
 func (f *model) shaped(v *view, m int) patch {
 	t := v.templates[m]
 	p := t.on(t.box)
 	for distortion, change := range t.changes {
-		var size float64
-		for _, i := range f.shapeTerms(m, distortion) {
-			size += f.values[i]
-		}
-		p.add(size, change)
+		p.add(f.distortion(m, distortion), change)
 	}
 	return p
 }
@@ -159,49 +164,39 @@ func (f *model) learnShifts(v *view) {
 	}
 }
 
-// belief is what is expected of a parameter before the data are seen.
-type belief struct{ centre, precision, low, high float64 }
-
-// tails is the degrees of freedom of the Student distributions of areas and shifts.
-const tails = 3
-
-// student returns the precision of the Gaussian that stands in for a Student
-// distribution at this departure from its centre.
-func student(departure, deviation float64) float64 {
-	return (tails + 1) / (tails*deviation*deviation + departure*departure)
-}
-
-func (f *model) beliefs() []belief {
+func (f *model) priors() []lsq.Prior {
 	const ofMixture, ofSource, ofMultiplet = 0.5, 0.2, 0.05 // standard deviations of a distortion
 	const vague = 1e-6
 	// A mixture that has given up the finest scales has larger distortions.
 	blur := f.views[0].blur[along] / f.lib.scales[0].blur[along]
 	units := [distortions]float64{lorentzian: blur, gaussianWide: blur * blur, skewed: blur * blur * blur, tall: 1}
-	within := func(deviation, limit float64) belief { return belief{0, 1 / (deviation * deviation), -limit, limit} }
-	beliefs := slices.Repeat([]belief{within(1, math.Inf(1))}, f.size())
+	within := func(deviation, limit float64) lsq.Prior {
+		return lsq.Prior{Precision: 1 / (deviation * deviation), Low: -limit, High: limit}
+	}
+	priors := slices.Repeat([]lsq.Prior{within(1, math.Inf(1))}, f.size())
 	for k, held := range f.held {
-		if beliefs[k] = (belief{0, vague, 0, math.Inf(1)}); held {
-			beliefs[k].low, beliefs[k].high = f.values[k], f.values[k]
+		if priors[k] = (lsq.Prior{Precision: vague, High: math.Inf(1)}); held {
+			priors[k].Low, priors[k].High = f.values[k], f.values[k]
 		}
 	}
 	for m, multiplet := range f.lib.multiplets {
 		for axis, expected := range f.expectedShift(m) {
 			if limit := f.lib.limit[axis]; limit > 0 {
-				beliefs[f.own(m, axis)] = belief{expected, student(f.shift(m)[axis]-expected, f.spread[axis]), -limit, limit}
+				priors[f.own(m, axis)] = lsq.Prior{Centre: expected, Precision: lsq.Student(f.shift(m)[axis]-expected, f.spread[axis]), Low: -limit, High: limit}
 			}
 		}
 		area := f.own(m, ownArea)
-		beliefs[area] = belief{0, student(f.values[area], f.scatter*math.Sqrt(multiplet.looseness)), -1, 1}
-		beliefs[f.own(m, ownWidth)] = within(units[gaussianWide]*ofMultiplet, 4*units[gaussianWide]*ofMultiplet)
+		priors[area] = lsq.Prior{Precision: lsq.Student(f.values[area], f.scatter*math.Sqrt(multiplet.looseness)), Low: -1, High: 1}
+		priors[f.own(m, ownWidth)] = within(units[gaussianWide]*ofMultiplet, 4*units[gaussianWide]*ofMultiplet)
 	}
 	for distortion, unit := range units {
 		for k := range f.sources {
-			beliefs[f.shape(k, distortion)] = within(unit*ofSource, 4*unit*ofSource)
+			priors[f.shape(k, distortion)] = within(unit*ofSource, 4*unit*ofSource)
 		}
-		beliefs[f.shape(f.sources, distortion)] = within(unit*ofMixture, 4*unit*ofMixture)
+		priors[f.shape(f.sources, distortion)] = within(unit*ofMixture, 4*unit*ofMixture)
 	}
 	if f.backgrounds > 0 {
-		beliefs[f.background(f.backgrounds-1)] = within(0.05, 0.3) // the phase, in radians
+		priors[f.background(f.backgrounds-1)] = within(0.05, 0.3) // the phase, in radians
 	}
-	return beliefs
+	return priors
 }

@@ -156,16 +156,16 @@ func gaussian(deviation float64) kernel {
 	return centred(taps...)
 }
 
-// lens blurs a spectrum, and keeps one cell for every few points.
-type lens struct {
+// resolution blurs a spectrum, and keeps one cell for every few points.
+type resolution struct {
 	blur    pair // the Gaussian's standard deviation, in points
 	step    [2]int
 	kernels [2]kernel
 }
 
-func newLens(blur pair) lens {
+func newResolution(blur pair) resolution {
 	const cellsInBlur = 1.2
-	l := lens{blur: blur}
+	l := resolution{blur: blur}
 	for axis, deviation := range blur {
 		l.step[axis], l.kernels[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
 	}
@@ -173,14 +173,14 @@ func newLens(blur pair) lens {
 }
 
 // cells returns the first and the number of the cells that see a range of points.
-func (l lens) cells(axis, start, length int) (first, count int) {
+func (l resolution) cells(axis, start, length int) (first, count int) {
 	step, radius := float64(l.step[axis]), -l.kernels[axis].first
 	first = int(math.Ceil(float64(start-radius) / step))
 	return first, int(math.Floor(float64(start+length-1+radius)/step)) - first + 1
 }
 
 // window returns the points of the row that a cell in that column sees, with their weights.
-func (l lens) window(p patch, row, column int) (points, weights []float64) {
+func (l resolution) window(p patch, row, column int) (points, weights []float64) {
 	k := l.kernels[along]
 	start := column*l.step[along] + k.first
 	b := p.meet(box{row, start, 1, len(k.taps)})
@@ -191,7 +191,7 @@ func (l lens) window(p patch, row, column int) (points, weights []float64) {
 }
 
 // reduce turns points into cells.
-func (l lens) reduce(p patch) patch {
+func (l resolution) reduce(p patch) patch {
 	top, rows := l.cells(across, p.top, p.rows)
 	left, columns := l.cells(along, p.left, p.columns)
 	narrow, cells := newPatch(box{p.top, left, p.rows, columns}), newPatch(box{top, left, rows, columns})
@@ -210,7 +210,7 @@ func (l lens) reduce(p patch) patch {
 }
 
 // enlarge turns cells back into the points of a box, blurring them once more.
-func (l lens) enlarge(cells patch, onto box) patch {
+func (l resolution) enlarge(cells patch, onto box) patch {
 	tall := newPatch(box{onto.top, cells.left, onto.rows, cells.columns})
 	k := l.kernels[across]
 	for i := range cells.rows {
@@ -229,7 +229,7 @@ func (l lens) enlarge(cells patch, onto box) patch {
 }
 
 // likeness returns how many neighbouring cells hold one independent value of noise.
-func (l lens) likeness() float64 {
+func (l resolution) likeness() float64 {
 	n := 1.0
 	for axis, deviation := range l.blur {
 		n *= max(2*math.SqrtPi*deviation/float64(l.step[axis]), 1)
@@ -238,6 +238,6 @@ func (l lens) likeness() float64 {
 }
 
 // noiseGain returns the σ of a cell, for white noise of level 1.
-func (l lens) noiseGain() float64 {
+func (l resolution) noiseGain() float64 {
 	return floats.Norm(l.kernels[across].taps, 2) * floats.Norm(l.kernels[along].taps, 2)
 }

@@ -82,10 +82,10 @@ const clearly = 4
 func (f *model) foreign(residual, sharp patch) patch {
 	v := f.views[0]
 	own := envelopeOf(v.reduce(sharp).on(v.frame), 2*v.blur[along]/float64(v.step[along]))
-	doubt := clearly * min(v.misfit, 0.05)
+	misfit := clearly * min(v.misfit, 0.05)
 	keep := newPatch(v.frame)
 	for i, r := range v.residual.values {
-		if limit := doubt * own.values[i]; limit < v.noise || math.Abs(r) > limit {
+		if limit := misfit * own.values[i]; limit < v.noise || math.Abs(r) > limit {
 			keep.values[i] = 1
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
 // A mover is a multiplet lifted out of the model, to be put back where it fits best.
@@ -61,12 +63,12 @@ func (m mover) shiftAt(v *view, to move) pair {
 	return pair{m.shift[across] + float64(to.rows*v.step[across]), m.shift[along] + float64(to.columns*v.step[along])}
 }
 
-// surprise is −log of the prior probability of a move.
-func (f *model) surprise(v *view, m mover, to move) (sum float64) {
+// penalty is −log of the prior probability of a move.
+func (f *model) penalty(v *view, m mover, to move) (sum float64) {
 	for axis, shift := range m.shiftAt(v, to) {
 		if f.lib.limit[axis] > 0 {
 			z := (shift - m.expected[axis]) / f.spread[axis]
-			sum += (tails + 1) / 2 * math.Log1p(z*z/tails)
+			sum += (lsq.Tails + 1) / 2 * math.Log1p(z*z/lsq.Tails)
 		}
 	}
 	return sum
@@ -75,9 +77,9 @@ func (f *model) surprise(v *view, m mover, to move) (sum float64) {
 // tolerance is the residual that still counts as a match for a multiplet of that height.
 func (v *view) tolerance(height float64) float64 { return math.Hypot(3*v.noise, 0.15*height) }
 
-// price returns the change in Σ log(1 + r²/tolerance²) from subtracting p. The
+// robustCost returns the change in Σ log(1 + r²/tolerance²) from subtracting p. The
 // logarithm prefers a peak that matches to a taller one that merely covers it.
-func price(residual, p patch, tolerance float64) (sum float64) {
+func robustCost(residual, p patch, tolerance float64) (sum float64) {
 	b, floor, product := residual.meet(p.box), tolerance*tolerance, 1.0
 	for i := range b.rows {
 		model := p.line(b, i)
@@ -95,7 +97,7 @@ func price(residual, p patch, tolerance float64) (sum float64) {
 func (f *model) ranked(v *view, m mover, tolerance float64, most int) (best []move, lowest float64) {
 	costs := make([]float64, len(m.moves))
 	for i, to := range m.moves {
-		costs[i] = price(v.residual, m.at(to), tolerance) + f.surprise(v, m, to)
+		costs[i] = robustCost(v.residual, m.at(to), tolerance) + f.penalty(v, m, to)
 	}
 	order := separate.RisingOrder(costs)
 	for _, i := range order {
@@ -164,7 +166,7 @@ func (f *model) searchPair(v *view, a, b mover) {
 	var bestA, bestB move
 	lowest := math.Inf(1)
 	try := func(first, second mover, to move) (then move, better bool) {
-		cost := price(v.residual, first.at(to), tolerance) + f.surprise(v, first, to)
+		cost := robustCost(v.residual, first.at(to), tolerance) + f.penalty(v, first, to)
 		v.residual.add(-1, first.at(to))
 		next, rest := f.ranked(v, second, tolerance, 1)
 		v.residual.add(1, first.at(to))
@@ -202,7 +204,7 @@ func (f *model) revive(v *view, k int) {
 			amounts[i] = max(amounts[i], v.residual.dot(movers[i].at(to))/energy)
 		}
 	}
-	extra := quantile(amounts, 0.5)
+	extra := dsp.Quantile(amounts, 0.5)
 	if !(extra > f.values[k]) {
 		return
 	}
@@ -211,7 +213,7 @@ func (f *model) revive(v *view, k int) {
 		lifted := f.liftAs(v, m, extra)
 		tolerance := v.tolerance(lifted.tallest())
 		best, cost := f.ranked(v, lifted, tolerance, 1)
-		if perfect := price(lifted.core, lifted.core, tolerance); cost < perfect/2 && lifted.tallest() > 10*v.noise {
+		if perfect := robustCost(lifted.core, lifted.core, tolerance); cost < perfect/2 && lifted.tallest() > 10*v.noise {
 			matched[m] = lifted.shiftAt(v, best[0])
 		}
 	}

@@ -2,11 +2,11 @@ package known
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // view is one mixture at one scale.
@@ -30,7 +30,7 @@ func newView(s *scale, x patch, noise float64) *view {
 		v.background = append(slices.Clip(s.baseline), dispersion(v.data))
 	}
 	v.envelope = v.data.on(s.frame)
-	floats.AddConst(-quantile(slices.Clone(v.data.values), 0.25), v.envelope.values)
+	floats.AddConst(-dsp.Quantile(v.data.values, 0.25), v.envelope.values)
 	v.envelope = envelopeOf(v.envelope, 2*s.blur[along]/float64(s.step[along]))
 	return v
 }
@@ -51,15 +51,9 @@ func envelopeOf(p patch, length float64) patch {
 
 // dispersion returns the Hilbert transform of a 1D spectrum.
 func dispersion(p patch) patch {
-	padded := make([]float64, 2<<bits.Len(uint(p.columns)))
-	copy(padded, p.values)
-	floats.AddConst(-quantile(slices.Clone(p.values), 0.5), padded[:p.columns])
-	fft := fourier.NewFFT(len(padded))
-	terms := fft.Coefficients(nil, padded)
-	for i := range terms {
-		terms[i] *= complex(0, 1/float64(len(padded)))
-	}
-	return patch{p.box, fft.Sequence(padded, terms)[:p.columns]}
+	length := dsp.FastLength(2 * p.columns)
+	hilbert := dsp.Response(length, 1, func(float64) complex128 { return 1i })
+	return patch{p.box, dsp.Filter(dsp.Transform(p.values, length), hilbert)[:p.columns]}
 }
 
 // reweigh gives each cell the inverse of its variance. That is the noise, the
@@ -84,8 +78,8 @@ func (v *view) reweigh(leastMisfit, share float64) {
 			}
 		}
 	}
-	v.noise = max(v.leastNoise, math.Sqrt(quantile(quiet, 0.3)))
-	v.misfit = max(leastMisfit, quantile(underPeaks, 0.4))
+	v.noise = max(v.leastNoise, math.Sqrt(dsp.Quantile(quiet, 0.3)))
+	v.misfit = max(leastMisfit, dsp.Quantile(underPeaks, 0.4))
 	share *= 2 / v.likeness()
 	for _, run := range v.watched {
 		weights, envelope := v.weights.line(run, 0), v.envelope.line(run, 0)

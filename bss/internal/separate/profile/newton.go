@@ -1,143 +1,110 @@
 package profile
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
-// curvature is the Gauss–Newton matrix of a model, with the amounts eliminated.
-// It splits into changes of A within its span and changes out of it.
-type curvature struct {
+// newton holds the Gauss–Newton equations of A, with the amounts eliminated.
+// They split into changes within A's span, which only the zeros resist, and changes out of it.
+type newton struct {
 	basis   *mat.Dense    // of the span
-	within  *mat.SymDense // inverse, on the columns of basisᵀ·δA one after the other
-	outside *mat.SymDense // inverse, on each row of the rest
+	within  *lsq.Solution // on the columns of basisᵀ·δA, one after the other
+	outside *lsq.Solution // on each row of the rest
 }
 
 // looseness is the prior error of a unit column, in radians. It keeps a column
 // that no feature pins where it is, and makes its interval wide.
 const looseness = 0.5
 
-func (m *model) curvature() (curvature, bool) {
-	mixtures, sources := m.a.Dims()
-	rank := min(mixtures, sources)
+func (f *Fit) newton() newton {
+	sources, rank := f.Sources(), min(f.Mixtures(), f.Sources())
 	var (
 		svd            mat.SVD
 		basis, reduced mat.Dense
 	)
-	if !svd.Factorize(m.a, mat.SVDThinU) {
-		return curvature{}, false
-	}
+	svd.Factorize(f.A, mat.SVDThinU)
 	svd.UTo(&basis)
-	reduced.Mul(basis.T(), m.a)
-	within, outside := mat.NewSymDense(rank*sources, nil), mat.NewSymDense(sources, nil)
-	for _, group := range m.bySupport() {
-		outside.AddSym(outside, group.moments)
-		if len(group.support) < rank {
-			addKronecker(within, group, complement(separate.PickColumns(&reduced, group.support)))
+	reduced.Mul(f.A.T(), &basis) // a row for each source
+	within, outside := lsq.New(rank*sources), lsq.New(sources)
+	raw := within.Curvature.RawSymmetric()
+	complement, along := make([]float64, rank*rank), make([]float64, rank)
+	var support []int
+	for j, feature := range f.Features {
+		amounts, weight := f.Amounts.RawRowView(j), feature.Weight/f.Variances[j]
+		clear(complement)
+		for i := range rank {
+			complement[i*rank+i] = 1
+		}
+		support = support[:0]
+		for k, amount := range amounts {
+			if amount == 0 {
+				continue
+			}
+			support = append(support, k)
+			for i := range along {
+				along[i] = floats.Dot(complement[i*rank:][:rank], reduced.RawRowView(k))
+			}
+			for i, length := 0, floats.Dot(along, along); i < rank && length > 1e-12; i++ {
+				floats.AddScaled(complement[i*rank:][:rank], -along[i]/length, along)
+			}
+		}
+		for p, k := range support {
+			for _, l := range support[p:] {
+				moment := weight * amounts[k] * amounts[l]
+				outside.Add(k, l, moment)
+				for i := 0; i < rank && len(support) < rank; i++ {
+					floats.AddScaled(raw.Data[(k*rank+i)*raw.Stride+l*rank:][:rank], moment, complement[i*rank:][:rank])
+				}
+			}
 		}
 	}
 	for k := range sources {
-		// The length of a column is not an unknown.
-		stiff := outside.At(k, k)
 		for i := range rank {
-			for j := i; j < rank; j++ {
-				within.SetSym(k*rank+i, k*rank+j, within.At(k*rank+i, k*rank+j)+stiff*reduced.At(i, k)*reduced.At(j, k))
+			for j := range i + 1 { // The length of a column is not an unknown.
+				within.Add(k*rank+i, k*rank+j, outside.Curvature.At(k, k)*reduced.At(k, i)*reduced.At(k, j))
 			}
+			within.Constrain(k*rank+i, 0, lsq.Gaussian(looseness))
 		}
+		outside.Constrain(k, 0, lsq.Gaussian(looseness))
 	}
-	return curvature{&basis, within, outside}, invertWithPrior(within) && invertWithPrior(outside)
+	return newton{&basis, within.Solve(0), outside.Solve(0)}
 }
 
-// supportGroup sums the features that hold the same sources.
-type supportGroup struct {
-	support []int
-	moments *mat.SymDense // Σ weight · amounts · amountsᵀ
-}
-
-func (m *model) bySupport() []supportGroup {
-	_, sources := m.a.Dims()
-	var groups []supportGroup
-	numbers, pattern := map[string]int{}, make([]byte, sources)
-	var support []int
-	for j, weight := range m.weights {
-		amounts := m.amounts.RawRowView(j)
-		support = support[:0]
-		for k, amount := range amounts {
-			if pattern[k] = 0; amount != 0 {
-				pattern[k], support = 1, append(support, k)
-			}
-		}
-		if len(support) == 0 {
-			continue
-		}
-		if _, seen := numbers[string(pattern)]; !seen {
-			numbers[string(pattern)] = len(groups)
-			groups = append(groups, supportGroup{slices.Clone(support), mat.NewSymDense(sources, nil)})
-		}
-		moments := groups[numbers[string(pattern)]].moments
-		for i, k := range support {
-			for _, l := range support[i:] {
-				moments.SetSym(k, l, moments.At(k, l)+weight*amounts[k]*amounts[l])
-			}
+// gradient returns Σ weight · residual · amountsᵀ over some features.
+func (f *Fit) gradient(features []int) *mat.Dense {
+	sum := mat.NewDense(f.Mixtures(), f.Sources(), nil)
+	for _, j := range features {
+		for n, residual := range f.Residual(j) {
+			floats.AddScaled(sum.RawRowView(n), f.Features[j].Weight/f.Variances[j]*residual, f.Amounts.RawRowView(j))
 		}
 	}
-	return groups
+	return sum
 }
 
-// complement returns the projector onto what the columns of a do not span.
-func complement(a *mat.Dense) *mat.Dense {
-	rows, columns := a.Dims()
-	var (
-		qr           mat.QR
-		q, projector mat.Dense
-	)
-	qr.Factorize(a)
-	qr.QTo(&q)
-	rest := q.Slice(0, rows, columns, rows)
-	projector.Mul(rest, rest.T())
-	return &projector
-}
-
-func addKronecker(sum *mat.SymDense, group supportGroup, projector *mat.Dense) {
-	rank, _ := projector.Dims()
-	raw := sum.RawSymmetric()
-	for p, k := range group.support {
-		for _, l := range group.support[p:] {
-			for i := range rank {
-				floats.AddScaled(raw.Data[(k*rank+i)*raw.Stride+l*rank:][:rank], group.moments.At(k, l), projector.RawRowView(i))
-			}
-		}
+// Residual returns what the sources leave of a feature.
+func (f *Fit) Residual(j int) []float64 {
+	residual := make([]float64, f.Mixtures())
+	for n, v := range f.Features[j].Y {
+		residual[n] = v - floats.Dot(f.A.RawRowView(n), f.Amounts.RawRowView(j))
 	}
-}
-
-func invertWithPrior(h *mat.SymDense) bool {
-	for i := range h.SymmetricDim() {
-		h.SetSym(i, i, h.At(i, i)*(1+1e-12)+1/(looseness*looseness))
-	}
-	var factor mat.Cholesky
-	if !factor.Factorize(h) {
-		return false
-	}
-	_ = factor.InverseTo(h) // only warns of a large condition number, which weak and strong sources together cause
-	return true
+	return residual
 }
 
 // step returns the change of A that a gradient calls for.
-func (c curvature) step(gradient *mat.Dense) *mat.Dense {
-	_, rank := c.basis.Dims()
+func (c newton) step(gradient *mat.Dense) *mat.Dense {
+	mixtures, rank := c.basis.Dims()
 	_, sources := gradient.Dims()
-	var reduced, rest, step, inside mat.Dense
-	reduced.Mul(gradient.T(), c.basis) // a row for each source
-	rest.Mul(c.basis, reduced.T())
-	rest.Sub(gradient, &rest)
-	step.Mul(&rest, c.outside)
-	var solved mat.VecDense
-	solved.MulVec(c.within, mat.NewVecDense(rank*sources, reduced.RawMatrix().Data))
-	inside.Mul(c.basis, mat.NewDense(sources, rank, solved.RawVector().Data).T())
+	var reduced, step, inside mat.Dense
+	reduced.Mul(gradient.T(), c.basis)
+	step.Mul(c.basis, reduced.T())
+	step.Sub(gradient, &step)
+	for n := range mixtures {
+		step.SetRow(n, c.outside.StepFor(step.RawRowView(n)))
+	}
+	inside.Mul(c.basis, mat.NewDense(sources, rank, c.within.StepFor(reduced.RawMatrix().Data)).T())
 	step.Add(&step, &inside)
 	return &step
 }

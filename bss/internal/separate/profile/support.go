@@ -7,78 +7,142 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// significance is how many standard errors a source must reach to be present in a feature.
-const significance = 3.0
-
-// rule says what a feature may hold.
-type rule struct {
-	positive bool // no negative amounts
-	single   bool // one source at most, as when sources outnumber dimensions
-
-	lenience float64 // the share by which the significance is lowered
-}
-
-// selector decides which sources a feature holds. It is not for concurrent use.
+// selector decides which sources a feature holds, by stepwise regression. It is not for concurrent use.
+//
+// A feature of unit length is taken as y ~ N(0, ε²·I + Aₛ·Aₛᵀ) for a support s. So a source must save
+// enough χ² to pay for the precision to which its amount is then stated, and the narrowest cone is the likeliest.
 type selector struct {
-	sources int
-	rule
-	inverse []float64 // (AᵀA)⁻¹; nil to try one source only
-	working []float64
+	columns, gram *mat.Dense // Aᵀ and AᵀA
+	sizes         []float64  // −2 log of the probability of each support of a size
+
+	feature  *Feature
+	b        []float64  // Aᵀy
+	variance float64    // ε²
+	table    *mat.Dense // [AᵀA + ε²·I, b], swept on the support (Goodnight 1979)
+	present  []bool
+	size     int
+	left     float64 // the residual sum of squares, with the amounts' prior
+	volume   float64 // log det(I + AₛᵀAₛ/ε²)
 }
 
-// newSelector prepares for a mixing matrix with unit columns.
-func newSelector(a *mat.Dense, r rule) *selector {
-	rows, sources := a.Dims()
-	s := &selector{sources: sources, rule: r, working: make([]float64, sources*sources)}
-	var gram, inverse mat.Dense
-	gram.Mul(a.T(), a)
-	if !r.single && sources <= rows && inverse.Inverse(&gram) == nil {
-		s.inverse = inverse.RawMatrix().Data
+func newSelector(a *mat.Dense) *selector {
+	_, sources := a.Dims()
+	s := &selector{columns: mat.DenseCopyOf(a.T()), gram: &mat.Dense{}, b: make([]float64, sources),
+		table: mat.NewDense(sources, sources+1, nil), present: make([]bool, sources)}
+	s.gram.Mul(a.T(), a)
+	// Each further source is half as likely, and all supports of one size are alike.
+	choices := 1.0
+	for size := range sources + 1 {
+		s.sizes = append(s.sizes, 2*math.Log(choices)+2*float64(size)*math.Ln2)
+		choices *= float64(sources-size) / float64(size+1)
 	}
 	return s
 }
 
-// fit sets amounts to least squares on the significant sources and to zero on
-// the others, given b = Aᵀy and y's standard error. Without an inverse it tries
-// one source only.
-func (s *selector) fit(amounts, b []float64, uncertainty float64) {
-	n := s.sources
-	clear(amounts)
-	if s.inverse == nil {
-		best := floats.MaxIdx(b)
-		if lowest := floats.MinIdx(b); !s.positive && -b[lowest] > b[best] {
-			best = lowest
-		}
-		amounts[best] = b[best]
-		return
+// fit chooses the support of a feature with that error, and returns ε² and −2 log of the likelihood.
+// Errors have heavy tails: a feature that misses by more gets the ε² that fits it best, at a price.
+func (s *selector) fit(f *Feature, standardError float64) (variance, cost float64) {
+	const rounds = 4
+	for k := range s.b {
+		s.b[k] = floats.Dot(s.columns.RawRowView(k), f.Y) / f.Size
 	}
-	h := s.working
-	copy(h, s.inverse)
-	for k := range amounts {
-		amounts[k] = floats.Dot(h[k*n:(k+1)*n], b)
+	// A small peak may be anything, so its errors are Cauchy's. A sixth of all area is no outlier.
+	least, tails := math.Pow(standardError/f.Size, 2), 1+40*min(f.Share, 0.15)
+	s.feature, s.variance = f, least
+	for round := 1; ; round++ {
+		s.chooseBest()
+		wider := s.left / (float64(max(len(f.Y)-s.size, 0)) + tails)
+		if wider < 1.3*s.variance || round == rounds {
+			return s.variance, s.cost() + float64(len(f.Y))*math.Log(s.variance) + tails*math.Log(s.variance/least)
+		}
+		s.variance = wider
 	}
-	// Backward elimination: drop the least significant source and refit, by a rank-one update.
-	for range n {
-		weakest, lowest := -1, (1-s.lenience)*significance*uncertainty
-		for k, amount := range amounts {
-			if !s.positive {
-				amount = math.Abs(amount)
+}
+
+func (s *selector) amount(k int) float64 { return s.table.At(k, len(s.b)) }
+
+// prior is that of a support of some size. One source alone seldom makes an impure feature.
+func (s *selector) prior(size int) float64 {
+	if size == 1 {
+		return s.sizes[1] + 3*math.Log1p(s.feature.Impurity*s.feature.Impurity/4) // Student's, with twice the impurity of a pure one as its scale
+	}
+	return s.sizes[size]
+}
+
+// cost returns −2 log of the likelihood, less the terms that no support changes. An area's amounts are
+// positive, to within three errors, of which those beyond the noise may all lean one way.
+func (s *selector) cost() float64 {
+	const steepness, trough = 80, 0.07 // of the wall at zero; how deep sharpening digs beside a line
+	cost, f := s.left/s.variance+s.volume+s.prior(s.size), s.feature
+	for k, present := range s.present {
+		if present && f.Kind != Crest {
+			negative, systematic := min(s.amount(k)+f.Slack, 0), float64(len(f.Y))*max(s.variance-math.Pow(f.Noise/f.Size, 2), 0)
+			cost += steepness*math.Log1p(negative*negative/(trough*trough+9*s.table.At(k, k)*(s.variance+systematic))) - 2*math.Ln2
+		}
+	}
+	return cost
+}
+
+// chooseBest also tries without the source that is most like the feature, which need not be in it.
+func (s *selector) chooseBest() {
+	s.choose(-1)
+	if nearest := floats.MaxIdx(s.b); s.size > 1 && s.present[nearest] {
+		with := s.cost()
+		if s.choose(nearest); s.cost() > with {
+			s.choose(-1)
+		}
+	}
+}
+
+// choose starts with no source, and takes in or out whichever lowers the cost most, until none does.
+func (s *selector) choose(barred int) {
+	sources := len(s.b)
+	for k := range s.b {
+		row := s.table.RawRowView(k)
+		copy(row, s.gram.RawRowView(k))
+		row[k], row[sources] = row[k]+s.variance, s.b[k]
+	}
+	clear(s.present)
+	s.size, s.left, s.volume = 0, 1, 0
+	for range 3 * sources {
+		best, lowest := -1, 0.0
+		in, out := s.prior(min(s.size+1, sources))-s.prior(s.size), s.prior(max(s.size-1, 0))-s.prior(s.size)
+		for k, present := range s.present {
+			row := s.table.RawRowView(k)
+			fit, change := row[sources]*row[sources]/row[k]/s.variance, math.Inf(1)
+			if present {
+				change = fit + math.Log(row[k]*s.variance) + out
+			} else if row[k] > 0 && k != barred {
+				change = -fit + math.Log(row[k]/s.variance) + in
 			}
-			if variance := h[k*n+k]; variance > 0 && amount < lowest*math.Sqrt(variance) {
-				weakest, lowest = k, amount/math.Sqrt(variance)
+			if change < lowest {
+				best, lowest = k, change
 			}
 		}
-		if weakest < 0 {
+		if best < 0 {
 			return
 		}
-		pivot := h[weakest*n : (weakest+1)*n]
-		for k := range n {
-			if factor := h[k*n+weakest] / pivot[weakest]; k != weakest && factor != 0 {
-				amounts[k] -= factor * amounts[weakest]
-				floats.AddScaled(h[k*n:(k+1)*n], -factor, pivot)
+		s.toggle(best)
+	}
+}
+
+func (s *selector) toggle(k int) {
+	row := s.table.RawRowView(k)
+	pivot, change := row[k], s.amount(k)*s.amount(k)/row[k]
+	if s.present[k] {
+		s.size, s.left, s.volume = s.size-1, s.left+change, s.volume+math.Log(pivot*s.variance)
+	} else {
+		s.size, s.left, s.volume = s.size+1, s.left-change, s.volume+math.Log(pivot/s.variance)
+	}
+	s.present[k], row[k] = !s.present[k], 1
+	floats.Scale(1/pivot, row)
+	for l := range s.b {
+		if other := s.table.RawRowView(l); l != k {
+			factor := other[k]
+			other[k] = 0
+			for j, v := range row {
+				other[j] -= factor * v
 			}
 		}
-		amounts[weakest] = 0
-		clear(pivot)
 	}
 }

@@ -1,0 +1,57 @@
+package auto
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+)
+
+// departure returns the error of a source's concentrations if a rival is right: Σ|change| over their total.
+func (j *job) departure(rival model.Push) float64 {
+	column := mat.Col(nil, rival.Source, j.A)
+	return floats.Distance(rival.Profile(j.A), column, 1) / floats.Norm(column, 1)
+}
+
+// findErrors sets the margins, and the range of the answers that fit as well.
+func (j *job) findErrors() {
+	const coverage = 1.96 // standard errors in half of a 95 % interval
+	var changes []*mat.Dense
+	for _, change := range j.choice.Errors() {
+		changes = append(changes, j.spectra.Expand(change))
+	}
+	variances, noise := profile.Variances(j.A, changes), j.spectra.NoiseOfAmounts(j.sources.S)
+	mixtures, sources := j.A.Dims()
+	j.Below, j.Above, j.Margins = mat.NewDense(mixtures, sources, nil), mat.NewDense(mixtures, sources, nil), &mat.Dense{}
+	j.findRivals()
+	misfit := j.sources.Misfit() / coverage // What the model leaves of the lines may be missing from their amounts.
+	for _, r := range j.rivals {
+		for n, amount := range r.Profile(j.A) {
+			j.Below.Set(n, r.Source, max(j.Below.At(n, r.Source), j.A.At(n, r.Source)-amount))
+			j.Above.Set(n, r.Source, max(j.Above.At(n, r.Source), amount-j.A.At(n, r.Source)))
+		}
+	}
+	j.Margins.Apply(func(n, k int, variance float64) float64 {
+		amount := j.A.At(n, k)
+		variance += math.Pow(misfit*mat.Norm(j.A.ColView(k), 1)/float64(mixtures), 2) + noise[k]*noise[k] + math.Pow(amount*j.spectra.LineShapes[n].GainError(), 2)
+		return math.Hypot(coverage*math.Sqrt(variance), max(j.Below.At(n, k), j.Above.At(n, k)))
+	}, variances)
+}
+
+// findRivals adds the profiles that fit as well (Lawton and Sylvestre 1971). A source as it was
+// found could hold some of another that has signal under its peaks. Its true profile then lies further from that one.
+func (j *job) findRivals() {
+	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
+	overlaps := j.spectra.Overlaps(j.sources.S)
+	_, sources := j.A.Dims()
+	for k := range sources {
+		for l := 0; l < sources && j.Route != Blends && !j.spectra.ChangesSign; l++ {
+			if l != k {
+				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: hidden * math.Pow(overlaps.At(k, l), 2)})
+			}
+		}
+	}
+}

@@ -1,0 +1,77 @@
+// Package choose finds the mixing matrix, and the number of sources, with the best score.
+package choose
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+)
+
+// MostSources is where counting stops.
+const MostSources = 16
+
+// Request says what to look for.
+type Request struct {
+	profile.Evidence
+	Sources  int       // 0 counts them
+	Constant []float64 // the profile of a standard
+
+	// Possible reports whether a profile can be a compound's.
+	Possible func(profile []float64) bool
+}
+
+// Choice is the best fit, and what else the search has seen.
+type Choice struct {
+	*profile.Fit              // of the features that are evidence of their own
+	Refined      *profile.Fit // of all
+
+	Counted   int  // the sources that the data show
+	Ambiguous bool // another count scores almost as well
+	Standard  int  // the source that is constant and adds no dimension, or −1
+}
+
+// Choose counts the sources on the features that it trusts, and then turns
+// their profiles with the help of all. The only error of its own is that of asking for too many.
+func Choose(ctx context.Context, r Request) (Choice, error) {
+	trusted := r.With(profile.Distinct(profile.Trusted(r.Features), 2))
+	fits := counts(ctx, trusted, r.Sources)
+	best := slices.MinFunc(fits, byCost)
+	c := Choice{Standard: -1}
+	fit := prune(best, r.Possible)
+	c.Ambiguous = slices.ContainsFunc(fits, func(other *profile.Fit) bool {
+		return other.Sources() != fit.Sources() && other.Cost < best.Cost+2*profile.ColumnCost && prune(other, r.Possible).Sources() != fit.Sources()
+	})
+	if standard := withStandard(fit, r.Constant); standard != nil && r.Sources != fit.Sources() {
+		fit, c.Standard = standard, fit.Sources()
+	}
+	pure := r.With(profile.Pure(r.Features))
+	c.Counted = beyond(fit, pure, 0).Sources()
+	if wanted := max(r.Sources, 1); r.Sources > 0 && wanted != fit.Sources() {
+		fit, c.Standard = fits[min(wanted, len(fits))-1], -1
+	}
+	c.Fit = improve(ctx, fit.With(profile.Distinct(r.Features, 1.5)).Fit(mat.DenseCopyOf(fit.A)).Polish(polished), c.Standard)
+	all := r.Features
+	if more := beyond(c.Fit, pure, r.Sources); more != c.Fit {
+		c.Fit, all = more, slices.DeleteFunc(slices.Clone(all), func(f profile.Feature) bool { return !f.Pure })
+	}
+	if c.Sources() < r.Sources {
+		return c, fmt.Errorf("the peaks follow only %d different concentration profiles, too few for %d sources; ask for fewer, or add mixtures", c.Sources(), r.Sources)
+	}
+	if r.Sources == 0 {
+		c.Counted = c.Sources()
+	}
+	c.Refined = c.With(all).Fit(mat.DenseCopyOf(c.A)).Polish(polished).LearnGain().Polish(3 * polished)
+	return c, ctx.Err()
+}
+
+// Dimensions returns how many the profiles span.
+func (c Choice) Dimensions() int {
+	if c.Standard >= 0 {
+		return c.Sources() - 1
+	}
+	return min(c.Sources(), c.Mixtures())
+}

@@ -1,0 +1,125 @@
+package choose
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+	"github.com/nmrbss/nmrbss/bss/internal/testkit"
+)
+
+const noise = 0.003
+
+// request returns an area, at a place of its own, for each row of amounts.
+func request(seed uint64, a *mat.Dense, amounts ...[]float64) Request {
+	rng, mixtures := testkit.Random(seed), a.RawMatrix().Rows
+	r := Request{Evidence: profile.Evidence{Gain: 0.002, Usual: 0.003}, Constant: slices.Repeat([]float64{1}, mixtures), Possible: func([]float64) bool { return true }}
+	for j, s := range amounts {
+		f := profile.NewFeature(testkit.Mix(rng, a, mat.NewVecDense(len(s), s), noise).RawMatrix().Data)
+		f.Kind, f.Noise, f.Place.At = profile.Integral, noise, []float64{3 * float64(j)}
+		f.Pure = floats.Max(s) == floats.Sum(s)
+		r.Features = append(r.Features, f)
+	}
+	return r
+}
+
+// pure returns a few areas of each source alone.
+func pure(sources, each int) (amounts [][]float64) {
+	for j := range sources * each {
+		amounts = append(amounts, separate.Identity(sources).RawRowView(j%sources))
+	}
+	return amounts
+}
+
+func randomAmounts(seed uint64, mixtures, sources int) *mat.Dense {
+	rng := testkit.Random(seed + 1000)
+	return testkit.Fill(mixtures, sources, func() float64 { return 0.1 + rng.Float64() })
+}
+
+func wantProfiles(t *testing.T, r Request, want *mat.Dense) Choice {
+	t.Helper()
+	c, err := Choose(t.Context(), r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if angle := testkit.WorstAngle(want, c.Refined.A); c.Sources() != want.RawMatrix().Cols || angle > 0.02 {
+		t.Fatalf("got %d sources, one %.3f rad off:\n%.3f", c.Sources(), angle, mat.Formatted(c.A))
+	}
+	return c
+}
+
+func TestCountAndErrors(t *testing.T) {
+	var inside, all float64
+	for seed := range uint64(15) {
+		sources := 1 + int(seed%5)
+		a := randomAmounts(seed, 10, sources)
+		c := wantProfiles(t, request(seed, a, pure(sources, 3)...), a)
+		variances := profile.Variances(c.A, c.Errors())
+		for k := range sources {
+			found, nearest := mat.Col(nil, k, c.A), make([]float64, 10)
+			for l := range sources {
+				if truth := mat.Col(nil, l, a); floats.Dot(truth, found) > 0.999*floats.Norm(truth, 2) {
+					floats.ScaleTo(nearest, floats.Sum(found)/floats.Sum(truth), truth)
+				}
+			}
+			for n := range found {
+				if all++; math.Abs(found[n]-nearest[n]) < 1.96*math.Sqrt(variances.At(n, k)) {
+					inside++
+				}
+			}
+		}
+	}
+	if share := inside / all; share < 0.9 || share == 1 {
+		t.Errorf("the 95 %% intervals hold %.3f", share)
+	}
+}
+
+// Areas that lack a source lie on the faces of the cone, and so pin one that is never alone.
+func TestSourceWithNoPeakOfItsOwn(t *testing.T) {
+	a := randomAmounts(1, 8, 3)
+	r := request(1, a, []float64{1, 0, 0}, []float64{0, 1, 0}, []float64{1, 0, 0}, []float64{0, 1, 0},
+		[]float64{1, 0, 1}, []float64{0.4, 0, 1}, []float64{2, 0, 1}, []float64{0, 1, 1}, []float64{0, 0.5, 1}, []float64{0, 2, 1})
+	start := testkit.Mix(testkit.Random(1), a, separate.Identity(3), 0.02)
+	if got := r.Fit(start).Polish(3 * polished).A; testkit.WorstAngle(a, got) > 0.01 {
+		t.Errorf("got\n%.3f", mat.Formatted(got))
+	}
+}
+
+func TestSharedPartIsNoCompound(t *testing.T) {
+	a := randomAmounts(2, 8, 3)
+	wantProfiles(t, request(2, a, append(pure(3, 2), slices.Repeat([][]float64{{1, 1, 0}}, 6)...)...), a)
+}
+
+func TestMoreSourcesThanMixtures(t *testing.T) {
+	a := mat.NewDense(2, 4, []float64{1, 1, 0.5, 0.1, 0.1, 0.6, 1, 1})
+	r := request(3, a, pure(4, 4)...)
+	wantProfiles(t, r, a)
+	r.Sources = 6
+	if _, err := Choose(t.Context(), r); err == nil {
+		t.Error("six sources were found in four profiles")
+	}
+}
+
+func TestStandardAmongReactants(t *testing.T) {
+	a := mat.NewDense(12, 3, nil)
+	for n := range 12 {
+		left := math.Exp(-float64(n) / 4)
+		a.SetRow(n, []float64{left, 1 - left, 1})
+	}
+	if c := wantProfiles(t, request(4, a, pure(3, 2)...), a); c.Standard != 2 || c.Dimensions() != 2 {
+		t.Errorf("the standard is source %d, in %d dimensions", c.Standard, c.Dimensions())
+	}
+}
+
+func TestBlendsOfMaterialsThatShareEveryPeak(t *testing.T) {
+	a := mat.NewDense(6, 3, []float64{1, 0, 0, 0, 1, 0, 0, 0, 1, 0.5, 0.5, 0, 0.2, 0.3, 0.5, 0.4, 0.1, 0.5})
+	c, err := Blends(request(5, a, slices.Collect(slices.Chunk(randomAmounts(5, 40, 3).RawMatrix().Data, 3))...), nil)
+	if err != nil || c.Sources() != 3 || testkit.WorstAngle(a, c.A) > 0.02 {
+		t.Errorf("got %v\n%.3f", err, mat.Formatted(c.A))
+	}
+}

@@ -1,0 +1,103 @@
+package choose
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+)
+
+// prune drops the profiles that are no compounds.
+func prune(fit *profile.Fit, possible func([]float64) bool) *profile.Fit {
+	for k := fit.Sources() - 1; k >= 0 && fit.Sources() > 1; k-- {
+		if !possible(mat.Col(nil, k, fit.A)) || !leads(fit, k) || isBlend(fit, k) {
+			return prune(fit.Fit(without(fit.A, k)).Polish(polished), possible)
+		}
+	}
+	return fit
+}
+
+// leads reports whether a source is a large part of any area. A distortion of lines is never more than a correction to one.
+func leads(fit *profile.Fit, k int) bool {
+	areas := slices.ContainsFunc(fit.Features, func(f profile.Feature) bool { return f.Kind == profile.Integral })
+	var largest, positive, negative float64
+	for j, f := range fit.Features {
+		if share := fit.Share(j, k); f.Kind == profile.Integral || !areas {
+			largest, positive, negative = max(largest, share), positive+max(share, 0), negative+max(-share-f.Slack, 0)
+		}
+	}
+	return largest > 0.3 && (!areas || positive > 2*negative)
+}
+
+// isBlend reports whether a profile is a sum of others, as that of a part which compounds share is.
+// Stated as one, it must fit nearly as well, for the price of those shares alone.
+func isBlend(fit *profile.Fit, k int) bool {
+	if fit.Sources() < 3 {
+		return false
+	}
+	var blend mat.VecDense
+	others, a := without(fit.A, k), mat.DenseCopyOf(fit.A)
+	blend.MulVec(others, mat.NewVecDense(fit.Sources()-1, nnls.Solve(others, mat.Col(nil, k, fit.A))))
+	a.SetCol(k, blend.RawVector().Data)
+	saved := fit.Prices[k] * float64(fit.Mixtures()-fit.Sources()+1) / float64(fit.Mixtures()-1)
+	// A constant has no price to save. It is left to withStandard if the others add up to it.
+	const near = 0.05
+	if column := mat.Col(nil, k, fit.A); 1-math.Pow(floats.Sum(column), 2)/float64(len(column)) < near*near && floats.Distance(column, blend.RawVector().Data, 2) < near {
+		return true
+	}
+	return blend.Norm(2) > 0 && fit.Fit(a).Misfit < fit.Misfit+saved
+}
+
+// withStandard adds a constant source, last, if a resolved line is constant and the score falls; otherwise it returns nil.
+// In a reaction whose total is constant, that adds no dimension, so it is sought within the span.
+func withStandard(fit *profile.Fit, profileOfStandard []float64) *profile.Fit {
+	constant, sources := profile.NewFeature(slices.Clone(profileOfStandard)), fit.Sources()
+	if sources < 2 || sources == fit.Mixtures() || !slices.ContainsFunc(fit.Features, func(f profile.Feature) bool {
+		return f.Resolved && profile.Sine(&f, &constant) < 2*f.Angle(fit.Usual)
+	}) {
+		return nil
+	}
+	// The span, turned a little so that it holds the constant.
+	var along mat.VecDense
+	var varying, span, a mat.Dense
+	direction := mat.NewVecDense(fit.Mixtures(), constant.Y)
+	along.MulVec(fit.A.T(), direction)
+	varying.RankOne(fit.A, -1/(constant.Size*constant.Size), direction, &along)
+	_, left := separate.Subspace(&varying)
+	span.Augment(direction, left.Slice(0, fit.Mixtures(), 0, sources-1))
+	basis := profile.Turned(&span)
+	a.Mul(basis.T(), fit.A)
+	plain := fit.With(profile.Onto(basis, fit.Features)).Fit(&a).Polish(polished)
+	best := plain.Fit(with(plain.A, slices.Repeat([]float64{1}, sources)))
+	for range sources {
+		best = slices.MinFunc([]*profile.Fit{best.Polish(polished), cheapest(best, swaps(best, sources))}, byCost)
+	}
+	if best.Cost > plain.Cost {
+		return nil
+	}
+	var whole mat.Dense
+	whole.Mul(basis, best.A)
+	return fit.Fit(&whole).Polish(polished)
+}
+
+// beyond adds sources to as many as there are mixtures, up to the wanted number or, if that is 0,
+// for as long as the score falls. Only pure lines show those, by recurring in several places.
+func beyond(fit *profile.Fit, pure profile.Evidence, wanted int) *profile.Fit {
+	if fit.Sources() < fit.Mixtures() || fit.Mixtures() == 1 || len(pure.Features) == 0 {
+		return fit
+	}
+	pure.Gain = fit.Gain
+	for best := pure.Fit(mat.DenseCopyOf(fit.A)).Polish(polished); best.Sources() < wanted || (wanted == 0 && best.Sources() < MostSources); {
+		more := grow(best)
+		if k := best.Sources(); more.Places(k) == 0 || (wanted == 0 && (more.Cost > best.Cost || more.Places(k) < 2)) {
+			break
+		}
+		best, fit = more, more
+	}
+	return fit
+}

@@ -1,0 +1,124 @@
+package choose
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/start"
+)
+
+// The effort of the search. More finds the same answers, later.
+const (
+	tried    = 16 // features, as a source of their own
+	polished = 4  // of the candidates; also the Gauss–Newton steps on each
+)
+
+func byCost(a, b *profile.Fit) int { return cmp.Compare(a.Cost, b.Cost) }
+
+func byTurn(a, b *profile.Fit) int { return cmp.Compare(a.Turn, b.Turn) }
+
+// counts returns the best fit that it finds for each number of sources, from one to two beyond the best, or to the wanted one.
+func counts(ctx context.Context, e profile.Evidence, wanted int) []*profile.Fit {
+	fits := []*profile.Fit{improve(ctx, e.Fit(mat.NewDense(e.Mixtures(), 1, slices.Clone(e.Features[0].Y))), -1)}
+	for len(fits) < e.Mixtures() && ctx.Err() == nil && len(fits) < max(min(slices.MinFunc(fits, byCost).Sources()+2, MostSources), wanted) {
+		fits = append(fits, improve(ctx, grow(fits[len(fits)-1]), -1))
+		// What one more source has shown may mend the fits with fewer.
+		for k := len(fits) - 1; k > 0; k-- {
+			var candidates []*mat.Dense
+			for dropped := range k + 1 {
+				candidates = append(candidates, without(fits[k].A, dropped))
+			}
+			fewer := cheapest(fits[k], candidates)
+			if fewer.Cost > fits[k-1].Cost-1 {
+				break
+			}
+			fits[k-1] = improve(ctx, fewer, -1)
+		}
+	}
+	return fits
+}
+
+// cheapest polishes the candidates that begin best, and returns the winner, or the fit itself if there are none.
+func cheapest(fit *profile.Fit, candidates []*mat.Dense) *profile.Fit {
+	candidates = slices.DeleteFunc(candidates, func(a *mat.Dense) bool { return a == nil })
+	if len(candidates) == 0 {
+		return fit
+	}
+	fits := make([]*profile.Fit, len(candidates))
+	parallel.For(len(fits), func(i int) { fits[i] = fit.Fit(candidates[i]) })
+	slices.SortStableFunc(fits, byTurn)
+	fits = fits[:min(len(fits), polished)]
+	parallel.For(len(fits), func(i int) { fits[i] = fits[i].Polish(polished) })
+	return slices.MinFunc(fits, byTurn)
+}
+
+// unexplained returns the features that would gain most from a source of their own.
+func unexplained(fit *profile.Fit) []int {
+	gains := make([]float64, len(fit.Features))
+	for j, f := range fit.Features {
+		gains[j] = fit.Costs[j] - 2*float64(len(f.Y)-1)*math.Log(f.Error(fit.Gain)/f.Size)
+	}
+	return separate.FallingOrder(gains)[:min(tried, len(gains))]
+}
+
+func with(a *mat.Dense, column []float64) *mat.Dense {
+	var more mat.Dense
+	more.Augment(a, mat.NewVecDense(len(column), column))
+	return &more
+}
+
+func without(a *mat.Dense, k int) *mat.Dense {
+	return separate.PickColumns(a, slices.Delete(separate.Indices(a.RawMatrix().Cols), k, k+1))
+}
+
+func grow(fit *profile.Fit) *profile.Fit {
+	var candidates []*mat.Dense
+	for _, j := range unexplained(fit) {
+		candidates = append(candidates, with(fit.A, fit.Features[j].Y))
+	}
+	return cheapest(fit, candidates)
+}
+
+// swaps proposes each ill-fitting feature in place of the two profiles that it holds most of, other than a held one.
+func swaps(fit *profile.Fit, held int) (candidates []*mat.Dense) {
+	for _, j := range unexplained(fit) {
+		order := slices.DeleteFunc(separate.FallingOrder(fit.Amounts.RawRowView(j)), func(k int) bool { return k == held })
+		for _, k := range order[:min(len(order), 2)] {
+			a := mat.DenseCopyOf(fit.A)
+			a.SetCol(k, fit.Features[j].Y)
+			candidates = append(candidates, a)
+		}
+	}
+	return candidates
+}
+
+// improve tries other profiles within the span, and features in place of profiles, for as long as the score falls.
+func improve(ctx context.Context, fit *profile.Fit, held int) *profile.Fit {
+	keep := func(other *profile.Fit) bool {
+		gain := fit.Turn - other.Turn
+		if gain > 0 {
+			fit = other
+		}
+		return gain > 1
+	}
+	if keep(fit.LearnGain()); fit.Sources() > 1 && held < 0 {
+		starts := []*mat.Dense{start.Sparse(fit), start.Cone(ctx, fit), start.Outermost(fit)}
+		for _, a := range slices.DeleteFunc(starts, func(a *mat.Dense) bool { return a == nil }) {
+			keep(fit.Fit(a).Polish(polished).LearnGain())
+		}
+	}
+	for round := 0; round < 2*fit.Sources() && ctx.Err() == nil; round++ {
+		swapped := keep(cheapest(fit, swaps(fit, held)))
+		if !keep(fit.LearnGain().Polish(polished)) && !swapped {
+			break
+		}
+	}
+	return fit
+}

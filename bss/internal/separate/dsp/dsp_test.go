@@ -1,0 +1,95 @@
+package dsp
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/testkit"
+)
+
+func gaussian(points int, centre, sigma float64) Stack {
+	s := NewStack(1, []int{points})
+	for j := range points {
+		s.Set(0, j, math.Exp(-math.Pow((float64(j)-centre)/sigma, 2)/2)/sigma)
+	}
+	return s
+}
+
+func TestBlurAddsVariances(t *testing.T) {
+	got, want := gaussian(200, 100, 3).Blur(0, 4, 2), gaussian(200, 100, 5)
+	for j, v := range got.RawRowView(0) {
+		if math.Abs(v-want.At(0, 2*j)) > 1e-3 {
+			t.Fatalf("point %d is %g, want %g", 2*j, v, want.At(0, 2*j))
+		}
+	}
+}
+
+func TestRampShiftsByFractions(t *testing.T) {
+	points := make([]int, 60)
+	for j := range points {
+		points[j] = 70 + j
+	}
+	box, line := NewBox(points, []int{200}, []float64{10}), gaussian(200, 100, 3)
+	values, band := make([]float64, box.Size), box.Band([]float64{0}, []float64{0})
+	for _, point := range points {
+		values[box.Cell(point)] = line.At(0, point)
+	}
+	coefficients, ramp := box.Transform(make([]complex128, box.Frequencies()), values), make([]complex128, len(band.Cells))
+	box.Ramp(ramp, band, 2, []float64{4.3})
+	for f, c := range coefficients {
+		ramp[f] *= c
+	}
+	got := make([]float64, 200)
+	box.Paste(got, 0.5, box.Invert(values, band, ramp))
+	if miss := floats.Distance(got, gaussian(200, 104.3, 3).RawRowView(0), math.Inf(1)); miss > 1e-9 {
+		t.Errorf("the line is %g off", miss)
+	}
+}
+
+func TestSmootherBridgesGapsWithLines(t *testing.T) {
+	y, weights, want := make([]float64, 100), make([]float64, 100), make([]float64, 100)
+	for j := range y {
+		if want[j], y[j] = 2+0.1*float64(j), 1e3; j < 30 || j > 60 {
+			y[j], weights[j] = want[j], 1
+		}
+	}
+	if got := NewSmoother(weights, 40).Curve(y); !floats.EqualApprox(got, want, 1e-4) {
+		t.Errorf("got %.3f", got)
+	}
+}
+
+func TestBasinsCutAtValleys(t *testing.T) {
+	heights := []float64{0, 1, 5, 2, 3, 1, 0, 0, 4, 0}
+	if apart := Basins(heights, []int{10}, 0.5, nil); len(apart) != 3 {
+		t.Errorf("got %v, want three", apart)
+	}
+	joined := Basins(heights, []int{10}, 0.5, func(low, _ *Basin, pass float64) bool { return pass > heights[low.Top]/2 })
+	if len(joined) != 2 || !slices.Equal(joined[0].Points, []int{1, 2, 3, 4, 5}) || joined[0].Area != 12 || joined[1].Top != 8 {
+		t.Errorf("got %v", joined)
+	}
+}
+
+// A straight line comes back from the grid of any axis: uneven, with gaps, and in any order.
+func TestGridsKeepStraightLines(t *testing.T) {
+	for seed := range uint64(30) {
+		rng, positions, at := testkit.Random(seed), make([]float64, 200), 0.0
+		for j := range positions {
+			if at += 1 + float64(seed%3)*0.2*rng.Float64(); j == 120 && seed%2 == 0 {
+				at += 50
+			}
+			positions[j] = at
+		}
+		rng.Shuffle(len(positions), func(i, j int) { positions[i], positions[j] = positions[j], positions[i] })
+		grid, s := NewGrid(positions, seed%5 == 0), NewStack(1, []int{200})
+		s.SetRow(0, positions)
+		if back := grid.Gather(grid.Spread(s, 0), 0); floats.Distance(back.RawRowView(0), positions, math.Inf(1)) > 0.5 {
+			t.Errorf("seed %d: got %.2f, want %.2f", seed, back.RawRowView(0), positions)
+		}
+		if gap := slices.Contains(grid.Measured, false); gap != (seed%2 == 0) {
+			t.Errorf("seed %d: a gap was found: %t", seed, gap)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package dsp
+
+import (
+	"math"
+	"math/bits"
+	"sync"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+)
+
+// FastLength returns a length of at least n, and at most a quarter more, whose Fourier transform is quick.
+func FastLength(n int) int {
+	unit := 1 << max(bits.Len(uint(n))-3, 1)
+	multiple := (n + unit - 1) / unit
+	if multiple == 7 {
+		multiple++
+	}
+	return multiple * unit
+}
+
+// plans holds a pool of transforms for each length, since making one costs more than using it.
+var plans sync.Map
+
+// withPlan lends a real transform of that length.
+func withPlan(length int, use func(*fourier.FFT)) {
+	entry, _ := plans.LoadOrStore(length, &sync.Pool{New: func() any { return fourier.NewFFT(length) }})
+	pool := entry.(*sync.Pool)
+	plan := pool.Get().(*fourier.FFT)
+	use(plan)
+	pool.Put(plan)
+}
+
+// Transform returns the Fourier coefficients of a line, at the frequencies 2πi/length
+// radians a point. A straight stretch from its end back to its start fills that length.
+func Transform(line []float64, length int) (coefficients []complex128) {
+	closed, first, last := make([]float64, length), line[0], line[len(line)-1]
+	for i := copy(closed, line); i < length; i++ {
+		closed[i] = last + (first-last)*float64(i-len(line)+1)/float64(length-len(line)+1)
+	}
+	withPlan(length, func(plan *fourier.FFT) { coefficients = plan.Coefficients(nil, closed) })
+	return coefficients
+}
+
+// Filter returns the line whose coefficients these are, after a convolution with
+// that frequency response. A response with fewer frequencies keeps fewer points.
+func Filter(coefficients, response []complex128) (line []float64) {
+	product, scale := make([]complex128, len(response)), complex(0.5/float64(len(coefficients)-1), 0)
+	for i, gain := range response {
+		product[i] = coefficients[i] * gain * scale
+	}
+	withPlan(2*(len(response)-1), func(plan *fourier.FFT) { line = plan.Sequence(nil, product) })
+	return line
+}
+
+// Response samples a frequency response for lines of that length, of which every step-th point is to be kept.
+func Response(length, step int, at func(frequency float64) complex128) []complex128 {
+	response := make([]complex128, length/step/2+1)
+	for i := range response {
+		response[i] = at(2 * math.Pi * float64(i) / float64(length))
+	}
+	return response
+}

@@ -1,0 +1,42 @@
+package known
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// newMovement lists the multiplets at their tallest points, with no shifts yet.
+func (lib *library) newMovement(mixtures int) *separate.Movement {
+	movement := &separate.Movement{Broadening: make([]float64, mixtures)}
+	for _, m := range lib.multiplets {
+		top, moving := floats.MaxIdx(m.magnitude().values), separate.Multiplet{Source: m.source}
+		place := pair{float64(m.top + top/m.columns), float64(m.left + top%m.columns)}
+		for d, axis := range lib.axes {
+			moving.Centre = append(moving.Centre, axis.Values[lib.grids[d].Nearest(place[lib.side(d)])])
+			moving.Shifts = append(moving.Shifts, make([]float64, mixtures))
+		}
+		movement.Multiplets = append(movement.Multiplets, moving)
+	}
+	return movement
+}
+
+// addMovement fills in the shifts and the broadening of mixture n.
+func (f *model) addMovement(movement *separate.Movement, n int) {
+	var broadening, total float64
+	blur, width := f.lib.scales[0].blur[along], f.lib.width[along]
+	for m, multiplet := range f.lib.multiplets {
+		for d, grid := range f.lib.grids {
+			movement.Multiplets[m].Shifts[d][n] = f.shift(m)[f.lib.side(d)] * grid.Step
+		}
+		// A Gaussian of variance v adds 8 ln 2·v to the square of the width.
+		weight := f.amount(m) * multiplet.area
+		broadening += weight * (2*blur*f.distortion(m, lorentzian) + 8*math.Ln2*blur*blur*f.distortion(m, gaussianWide)/width)
+		total += weight
+	}
+	if total > 0 && width > 0 {
+		movement.Broadening[n] = broadening / total * math.Abs(f.lib.grids[len(f.lib.grids)-1].Step)
+	}
+}

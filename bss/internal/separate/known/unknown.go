@@ -1,0 +1,48 @@
+package known
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// Append adds to a solution of the known spectra the sources that were found in
+// what is foreign to them, and takes what those explain out of the reports.
+func (fit *Fit) Append(s *separate.Solution, unknown separate.Solution, noise float64) {
+	left := unknown.Residual
+	if left == nil {
+		left = &mat.Dense{}
+		left.Mul(unknown.A, unknown.S)
+		left.Sub(fit.Foreign, left)
+	}
+	for n := range fit.Mixtures {
+		if before := signalAbove(fit.Foreign.RawRowView(n), noise); before > 0 {
+			fit.Mixtures[n].Unexplained *= min(signalAbove(left.RawRowView(n), noise)/before, 1)
+		}
+	}
+	s.Residual.Sub(s.Residual, fit.Foreign)
+	s.Residual.Add(s.Residual, left)
+	if unknown.Movement != nil {
+		for _, m := range unknown.Movement.Multiplets {
+			m.Source += s.A.RawMatrix().Cols
+			s.Movement.Multiplets = append(s.Movement.Multiplets, m)
+		}
+	}
+	var amounts, spectra, margins mat.Dense
+	amounts.Augment(s.A, unknown.A)
+	spectra.Stack(s.S, unknown.S)
+	if s.A, s.S, s.Margins = &amounts, &spectra, nil; unknown.Margins != nil {
+		margins.Augment(fit.Margins, unknown.Margins)
+		s.Margins = &margins
+	}
+}
+
+// signalAbove sums the magnitudes by which values stand clear of the noise.
+func signalAbove(values []float64, sigma float64) (sum float64) {
+	for _, v := range values {
+		sum += max(math.Abs(v)-clearly*sigma, 0)
+	}
+	return sum
+}

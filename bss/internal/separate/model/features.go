@@ -1,0 +1,174 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+)
+
+// shiftMisfit is the misfit that a shift of one standard deviation gives the flanks of a Gaussian line.
+const shiftMisfit = 1.7
+
+// mostPerLevel bounds the features of each kind that one level gives.
+const mostPerLevel = 200
+
+// Features returns the crests of the curvature at every resolution, and the
+// integrals between the valleys at those that are no finer than the peaks' movement.
+func (s *Spectra) Features() profile.Evidence {
+	var features []profile.Feature
+	crests := make([][]profile.Feature, len(s.pyramid))
+	for i, l := range s.pyramid {
+		crests[i] = s.crests(l)
+	}
+	s.measureMovement(crests)
+	for i, l := range s.pyramid {
+		found := crests[i]
+		for j := range found {
+			c := &found[j]
+			c.Pure = l.blurs[s.Direct()] <= s.width() && c.Misfit <= 2*l.movement+c.Noise/c.Size
+			c.Impurity, c.Misfit = c.Misfit/(l.movement+profile.Repeatability), min(max(c.Misfit, l.movement), 1)
+		}
+		if l.movement < shiftMisfit { // Peaks that move by less than their extent stay between their valleys.
+			found = append(found, s.integrals(l)...)
+		}
+		// Among nearly pure spectra most peaks are rare, and stay so when blurred.
+		pure := s.mostlyRare(found) && s.mostlyRare(crests[min(max(i, 5), len(crests)-1)])
+		for j, f := range found {
+			if !pure && s.rare(f) {
+				found[j].Misfit = max(f.Misfit, s.elsewhere(l, f))
+			}
+		}
+		features = append(features, found...)
+	}
+	// Areas repeat to 0.3 % in one tube, and to about 1 % between samples that differ enough to move their peaks.
+	return profile.Evidence{Features: freeSigns(s.dropMixedSigns(features)), Gain: 2 * profile.Repeatability, Usual: 0.003 + min(s.Movement, 0.01)}
+}
+
+// measureMovement sets each level's movement from its crests. Overlap spoils
+// some of those, and movement all, so the cleanest quarter measure it.
+func (s *Spectra) measureMovement(crests [][]profile.Feature) {
+	const linear = 0.2 // Beyond this a misfit no longer grows in proportion to the shift.
+	const tallest = 60 // The others show little but their noise.
+	least := 1.0
+	for i, l := range s.pyramid {
+		var misfits []float64
+		for _, c := range crests[i][:min(len(crests[i]), tallest)] {
+			if s.Basis != nil || shown(c) > 0.3 { // A line that one mixture alone shows cannot be seen to move.
+				misfits = append(misfits, math.Hypot(c.Misfit, c.Noise*math.Sqrt(float64(l.Len()))/c.Size))
+			}
+		}
+		// Movement never grows with the blur. A level with few crests has lost the rest in the noise.
+		if len(misfits) > 0 && 3*len(crests[i]) >= 2*len(crests[min(i+1, len(crests)-1)]) {
+			least = min(least, dsp.Quantile(misfits, 0.25))
+		}
+		l.movement = least
+	}
+	if !slices.ContainsFunc(s.pyramid, func(l *level) bool { return l.movement < 1 }) { // No peak is shared, so none shows any movement.
+		for _, l := range s.pyramid {
+			l.movement = 0
+		}
+	}
+	for i := len(s.pyramid) - 2; i >= 0; i-- {
+		if l, coarser := s.pyramid[i], s.pyramid[i+1]; l.movement > linear {
+			l.movement = max(coarser.movement*s.extent(coarser, s.Direct())/s.extent(l, s.Direct()), linear)
+		}
+	}
+	s.Movement = s.pyramid[0].movement * s.extent(s.pyramid[0], s.Direct()) / shiftMisfit / s.width()
+}
+
+// shown returns the share of the mixtures that show a feature.
+func shown(f profile.Feature) float64 {
+	faint := 0.15 * floats.Max(f.Y)
+	return float64(floats.Count(func(v float64) bool { return v > faint }, f.Y)) / float64(len(f.Y))
+}
+
+// rare reports whether most mixtures lack a feature.
+func (s *Spectra) rare(f profile.Feature) bool { return s.Basis == nil && shown(f) < 0.5 }
+
+func (s *Spectra) mostlyRare(features []profile.Feature) bool {
+	return 2*len(slices.DeleteFunc(slices.Clone(features), s.rare)) <= len(features)
+}
+
+// elsewhere returns how much of a rare peak the typical mixture has nearby, up to 1.
+// It may have wandered there, and from further away the fewer mixtures show it.
+func (s *Spectra) elsewhere(l *level, f profile.Feature) float64 {
+	cell := f.Cell
+	reach, start := int(furthest*(1-2*shown(f))*s.width())/l.steps[s.Direct()], cell-cell%l.Line()
+	nearby := make([]float64, l.Len())
+	for n := range nearby {
+		nearby[n] = floats.Norm(l.RawRowView(n)[max(cell-reach, start):min(cell+reach+1, start+l.Line())], math.Inf(1))
+	}
+	return min(dsp.Quantile(nearby, 0.5)/mat.Norm(l.ColView(cell), math.Inf(1)), 1)
+}
+
+// furthest is how many line widths a peak may wander: 0.2 ppm at 600 MHz, as a group that titrates does.
+const furthest = 128
+
+// dropMixedSigns leaves out the features whose sign differs between mixtures, such as those of
+// suppressed water, unless that is the rule, as in an inversion recovery.
+func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
+	var mixed, integrals int
+	kept := slices.DeleteFunc(slices.Clone(features), func(f profile.Feature) bool {
+		y := s.Expand(mat.NewVecDense(len(f.Y), f.Y))
+		both := mat.Min(y) < -significant*f.Noise-0.1*mat.Max(y)
+		if f.Kind == profile.Integral {
+			if integrals++; both {
+				mixed++
+			}
+		}
+		return both
+	})
+	if s.ChangesSign = 2*mixed > integrals; s.ChangesSign || len(kept) == 0 {
+		return features
+	}
+	return kept
+}
+
+// freeSigns lets the features hold negative amounts if a good part of the peaks point down, as in an edited HSQC.
+func freeSigns(features []profile.Feature) []profile.Feature {
+	var down, all float64
+	for _, f := range features {
+		if f.Kind == profile.Integral && f.Angle(0) < 0.05 && f.Slack < 0.5 {
+			if all++; f.Downward {
+				down++
+			}
+		}
+	}
+	if down <= 0.1*all {
+		return features
+	}
+	for j := range features {
+		features[j].Slack = math.Inf(1)
+	}
+	return slices.DeleteFunc(features, func(f profile.Feature) bool { return f.Kind == profile.Point })
+}
+
+// extent returns the standard deviation of a line at a level, in points along an axis.
+func (s *Spectra) extent(l *level, axis int) float64 {
+	const perHalfWidth = 0.85 // 1/√(2 ln 2)
+	half := s.Widths[axis] / 2
+	if axis == s.Direct() {
+		half -= s.lorentzian
+	}
+	return math.Hypot(l.blurs[axis], perHalfWidth*half)
+}
+
+// newFeature returns a feature that is measured around a cell.
+func (s *Spectra) newFeature(kind profile.Kind, y []float64, noise float64, l *level, cell int) profile.Feature {
+	f := profile.NewFeature(y)
+	f.Kind, f.Noise, f.Cell = kind, noise, cell
+	for d, index := range l.Index(cell) {
+		// A multiplet spans up to 30 lines' widths where they are resolved, which in 2D they seldom are.
+		multiplet := min(30*s.Widths[d], float64(s.Shape[d])/32)
+		if len(s.Shape) > 1 {
+			multiplet = 6 * s.Widths[d]
+		}
+		f.Place.At, f.Place.Reach = append(f.Place.At, float64(index*l.steps[d])/multiplet), max(f.Place.Reach, 2*s.extent(l, d)/multiplet)
+	}
+	return f
+}

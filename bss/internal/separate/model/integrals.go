@@ -1,0 +1,131 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
+)
+
+// relief is the length of a level over the mixtures, less its noise.
+type relief struct {
+	heights []float64
+	floor   float64 // the height that noise reaches
+	noise   float64 // of a cell
+}
+
+func (s *Spectra) relief(l *level) relief {
+	r := relief{heights: separate.ColumnNorms(l.Dense), noise: l.white * s.whiteGain(l, unfiltered)}
+	beyond := func(length float64) float64 { return math.Sqrt(max(length*length-float64(l.Len())*r.noise*r.noise, 0)) }
+	for cell, length := range r.heights {
+		if r.heights[cell] = beyond(length); !s.measured(l, cell) {
+			r.heights[cell] = 0
+		}
+	}
+	r.floor = beyond(separate.NoiseLength(l.Len(), r.noise))
+	return r
+}
+
+// integrals returns the sums between the valleys of a level, which no movement within
+// them changes. Where compounds share such a basin, it adds the points that differ most.
+func (s *Spectra) integrals(l *level) (found []profile.Feature) {
+	r := s.relief(l)
+	basins := dsp.Basins(r.heights, l.Shape, r.floor/2, func(low, _ *dsp.Basin, pass float64) bool { return r.heights[low.Top]-pass < r.floor/2 })
+	total, points := floats.Sum(r.heights), float64(s.Points())/float64(l.Points())
+	var impurities []float64
+	var extremes [][]profile.Feature
+	for _, b := range basins[:min(len(basins), mostPerLevel)] {
+		block, cells := separate.PickColumns(l.Dense, b.Points), float64(len(b.Points))
+		y := make([]float64, l.Len())
+		for n := range y {
+			y[n] = floats.Sum(block.RawRowView(n))
+		}
+		// The cells of one line share the error of its background.
+		lines := max(float64(b.Points[len(b.Points)-1]/l.Line()-b.Points[0]/l.Line())/4, 1)
+		noise := math.Hypot(s.wide.white*math.Sqrt(cells/points), s.backgroundError*cells/math.Sqrt(lines))
+		downward := floats.Sum(y) < 0
+		f := s.newFeature(profile.Integral, y, max(noise, r.noise), l, b.Top)
+		if f.Size < separate.NoiseLength(l.Len(), f.Noise) || r.heights[b.Top] < r.floor {
+			continue
+		}
+		for d, rim := range b.Rim {
+			f.Misfit += rim * s.extent(l, d) / float64(l.steps[d]) / f.Size
+		}
+		rest, moved := s.beyondOneMultiplet(l, b.Points, block, f.Y)
+		// What crosses the rim is its height times the movement. Tails that change their shape carry a little over in any case.
+		moved = max(l.movement, 2*moved)
+		f.Misfit, f.Share = min(3*f.Misfit*max(moved, 0.1), 1), b.Area/total
+		f.Slack = (s.removed[s.wideCell(l, b.Top)] + l.trough/2) * cells / f.Size
+		hidden := separate.NoiseEdge(l.Len(), len(b.Points), r.noise)
+		singular, directions := separate.Subspace(rest)
+		size := mat.Norm(block, 2)
+		f.Impurity = math.Sqrt(max(singular[0]*singular[0]-2*hidden*hidden, 0)) / size
+		if hidden < 0.05*size {
+			impurities = append(impurities, math.Hypot(f.Impurity, hidden/size))
+		}
+		f.Downward = downward
+		found, extremes = append(found, f), append(extremes, s.extremes(l, r, b, block, directions.ColView(0), moved))
+	}
+	typical := dsp.Quantile(impurities, 0.25) + profile.Repeatability
+	for i := range extremes {
+		if found[i].Impurity /= typical; found[i].Impurity > 1 && l.movement < shiftMisfit/10 {
+			found = append(found, extremes[i]...)
+		}
+	}
+	return found
+}
+
+// beyondOneMultiplet returns what one profile, with one pattern that moves a little, leaves of a block of cells.
+func (s *Spectra) beyondOneMultiplet(l *level, cells []int, block *mat.Dense, y []float64) (*mat.Dense, float64) {
+	patterns, strides := mat.NewDense(len(cells), 1+len(l.Shape), nil), spectrum.Strides(l.Shape)
+	along := func(cell int) float64 {
+		return mat.Dot(l.ColView(min(max(cell, 0), l.Points()-1)), mat.NewVecDense(len(y), y))
+	}
+	for i, cell := range cells {
+		patterns.Set(i, 0, along(cell))
+		for d, stride := range strides {
+			patterns.Set(i, 1+d, 8*(along(cell+stride)-along(cell-stride))-along(cell+2*stride)+along(cell-2*stride))
+		}
+	}
+	var amounts, rest mat.Dense
+	patterns = separate.Orthonormal(patterns)
+	amounts.Mul(block, patterns)
+	rest.Mul(&amounts, patterns.T())
+	rest.Sub(block, &rest)
+	moved := 0.0
+	for d := range strides {
+		slope := mat.Col(nil, 1+d, &amounts)
+		floats.AddScaled(slope, -floats.Dot(slope, y)/floats.Dot(y, y), y)
+		moved = math.Hypot(moved, floats.Norm(slope, 2)/mat.Norm(block, 2))
+	}
+	return &rest, moved
+}
+
+// extremes returns the two cells of a basin whose profiles lie furthest apart along a direction, for their errors.
+func (s *Spectra) extremes(l *level, r relief, b dsp.Basin, block *mat.Dense, direction mat.Vector, moved float64) (found []profile.Feature) {
+	const lowest = 0.15 // of the top; below it, the tails of other lines count
+	var cells []int
+	var leanings []float64
+	for i, cell := range b.Points {
+		if r.heights[cell] > max(lowest*r.heights[b.Top], 3*r.floor) && cell > 0 && cell+1 < l.Points() {
+			cells, leanings = append(cells, cell), append(leanings, mat.Dot(block.ColView(i), direction)/r.heights[cell])
+		}
+	}
+	if len(cells) < 2 {
+		return nil
+	}
+	for _, cell := range slices.Compact([]int{cells[floats.MinIdx(leanings)], cells[floats.MaxIdx(leanings)]}) {
+		f := s.newFeature(profile.Point, mat.Col(nil, cell, l), math.Hypot(r.noise, s.backgroundError), l, cell)
+		slope := math.Abs(r.heights[cell+1]-r.heights[cell-1]) / 2 * s.extent(l, s.Direct()) / float64(l.steps[s.Direct()]) / r.heights[cell]
+		f.Misfit = min(shiftMisfit*moved*math.Hypot(slope, 0.5), 1)
+		f.Slack = (s.removed[s.wideCell(l, cell)] + l.trough) / f.Size
+		found = append(found, f)
+	}
+	return found
+}

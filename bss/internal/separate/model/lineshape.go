@@ -1,0 +1,183 @@
+package model
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// The terms of a line shape. None changes a line's area.
+const (
+	shiftTerm      = iota // referencing and drift
+	phaseTerm             // zero order
+	lorentzianTerm        // relaxation
+	gaussianTerm          // odd shims and apodisation
+	skewTerm              // even shims
+	tailTerm
+	flatTerm
+	phaseSlopeTerm // first order: the phase at the end of the axis, less that in the middle
+	terms
+)
+
+// LineShape is how a mixture's lines differ from those of the typical mixture.
+type LineShape struct {
+	terms [terms]float64 // in half widths and radians
+	lag   int            // whole points of shift, beyond the terms
+	half  float64        // the half width, in points
+}
+
+// Shift returns how far the lines lie along the axis, in points.
+func (h LineShape) Shift() float64 { return float64(h.lag) + h.terms[shiftTerm]*h.half }
+
+// Phase returns the largest phase error along the axis, in radians.
+func (h LineShape) Phase() float64 {
+	return math.Abs(h.terms[phaseTerm]) + math.Abs(h.terms[phaseSlopeTerm])
+}
+
+// Broadening returns how much wider the lines are at half height, in points.
+func (h LineShape) Broadening() float64 {
+	// A line's height is the mean of its response over a decay of one half width.
+	var height float64
+	for x := 0.05; x < 10; x += 0.1 {
+		height += 0.1 * math.Exp(-h.damping(x/h.half)-x)
+	}
+	return 2 * h.half * (1/height - 1)
+}
+
+// termsAt returns the logarithm of each term's response, at a frequency in radians a half width
+// and a place on the axis from −1 to 1. The higher terms level off where a line has died away.
+func termsAt(x, place float64) [terms]complex128 {
+	if x == 0 {
+		return [terms]complex128{}
+	}
+	q := x / math.Sqrt(1+x*x/9)
+	return [terms]complex128{
+		shiftTerm: complex(0, -x), phaseTerm: 1i, lorentzianTerm: complex(-x, 0), gaussianTerm: complex(-q*q/2, 0),
+		skewTerm: complex(0, q*q*q/6), tailTerm: complex(0, q*q/2), flatTerm: complex(-q*q*q/6, 0), phaseSlopeTerm: complex(0, place),
+	}
+}
+
+// exponent returns the logarithm of the response, given those of the terms.
+func (h *LineShape) exponent(basis *[terms]complex128) (sum complex128) {
+	for t, b := range basis {
+		sum += complex(h.terms[t]*real(b), h.terms[t]*imag(b))
+	}
+	return sum
+}
+
+// damping returns the logarithm of the factor by which the line shape damps a frequency, in radians a point.
+func (h LineShape) damping(frequency float64) float64 {
+	basis := termsAt(frequency*h.half, 0)
+	return -real(h.exponent(&basis))
+}
+
+// termsOver returns termsAt each frequency of lines of that length, of which every step-th point is kept.
+func termsOver(length, step int, half, place float64) [][terms]complex128 {
+	bases := make([][terms]complex128, length/step/2+1)
+	for f := range bases {
+		bases[f] = termsAt(2*math.Pi*float64(f)/float64(length)*half, place)
+	}
+	return bases
+}
+
+// corrections returns the responses that give line shapes a common one. That is the typical
+// one, as far as the broadest can be narrowed without its noise taking over.
+func corrections(shapes []LineShape, bases [][terms]complex128) [][]complex128 {
+	const mostGain = 3
+	responses := complexRows(len(shapes), len(bases))
+	for f := range bases {
+		var gain float64
+		for i := range shapes {
+			responses[i][f] = shapes[i].exponent(&bases[f])
+			gain = max(gain, -real(responses[i][f]))
+		}
+		common := gain + math.Log((1+mostGain*mostGain*math.Exp(-2*gain))/(1+mostGain*mostGain))/2
+		for _, response := range responses {
+			response[f] = cmplx.Exp(-response[f] - complex(common, 0))
+		}
+	}
+	return responses
+}
+
+// placeOf returns where a point lies along the direct axis, from −1 to 1.
+func (s *Spectra) placeOf(point int) float64 { return 2*float64(point%s.Line())/float64(s.Line()) - 1 }
+
+// undoLineShapes gives every mixture the typical line shape, in place.
+func (s *Spectra) undoLineShapes() {
+	length := s.paddedLength()
+	responses := corrections(s.LineShapes, termsOver(length, 1, s.width()/2, 0))
+	parallel.For(s.Len(), func(n int) {
+		h := s.LineShapes[n]
+		absorption := responses[n]
+		dispersion := cmplxs.ScaleTo(make([]complex128, len(absorption)), -1i, absorption)
+		dispersion[0] = 0
+		for line := range slices.Chunk(s.RawRowView(n), s.Line()) {
+			coefficients := dsp.Transform(line, length)
+			even, odd := dsp.Filter(coefficients, absorption), dsp.Filter(coefficients, dispersion)
+			for j := range line {
+				sine, cosine := math.Sincos(h.terms[phaseSlopeTerm] * s.placeOf(j))
+				line[j] = cosine*even[j] + sine*odd[j]
+			}
+		}
+	})
+}
+
+// undoLags slides each mixture, in place, to where it best matches the others,
+// if it matches them far better there. That finds a wrong reference of any size.
+func (s *Spectra) undoLags() {
+	direct := s.Direct()
+	step := stepFor(s.width())
+	traces := s.Blur(direct, s.width(), step)
+	for d := range direct {
+		traces = traces.Blur(d, s.Widths[d], stepFor(s.Widths[d]))
+	}
+	length := dsp.FastLength(traces.Points() + traces.Line()/4)
+	coefficients, sum := make([][]complex128, s.Len()), make([]complex128, length/2+1)
+	parallel.For(s.Len(), func(n int) {
+		// The root of the slope lets every peak vote, and no solvent or baseline decide.
+		row, slopes := traces.RawRowView(n), make([]float64, traces.Points())
+		for j := 1; j+1 < len(row); j++ {
+			slope := row[j+1] - row[j-1]
+			slopes[j] = math.Copysign(math.Sqrt(max(math.Abs(slope)-2*s.Noise/math.Sqrt(s.width()), 0)), slope)
+		}
+		floats.Scale(1/max(floats.Norm(slopes, 2), math.SmallestNonzeroFloat64*1e20), slopes)
+		coefficients[n] = dsp.Transform(slopes, length)
+	})
+	for _, c := range coefficients {
+		cmplxs.Add(sum, c)
+	}
+	lags := make([]float64, s.Len())
+	parallel.For(s.Len(), func(n int) {
+		others := cmplxs.SubTo(make([]complex128, len(sum)), sum, coefficients[n])
+		size := math.Sqrt(2/float64(length)) * cmplxs.Norm(others, 2)
+		for i, c := range others {
+			others[i] = cmplx.Conj(c)
+		}
+		match, reach := dsp.Filter(coefficients[n], others), traces.Line()/8
+		match = slices.Concat(match[length-reach:], match[:reach+1])
+		if best := floats.MaxIdx(match); match[best] > size/2 && match[best] > 1.5*match[reach] {
+			lags[n] = float64((best - reach) * step)
+		}
+	})
+	floats.AddConst(-dsp.Quantile(lags, 0.5), lags)
+	for n, lag := range lags {
+		s.LineShapes[n].lag = int(lag)
+		slide(s.RawRowView(n), s.Line(), -int(lag))
+	}
+}
+
+// slide moves each line of a spectrum by whole points. The end values fill the gap.
+func slide(values []float64, line, by int) {
+	for start := 0; start < len(values) && by != 0; start += line {
+		old := slices.Clone(values[start : start+line])
+		for j := range old {
+			values[start+j] = old[min(max(j-by, 0), line-1)]
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// Possible reports whether a unit profile, in the terms of the features, can be a compound's: its amounts have one sign.
+func (s *Spectra) Possible(profile []float64) bool {
+	const tolerated = 0.03 // of its square
+	var negative float64
+	for _, amount := range s.Expand(mat.NewVecDense(len(profile), profile)).RawMatrix().Data {
+		negative += math.Pow(min(amount, 0), 2)
+	}
+	return s.ChangesSign || negative < tolerated
+}
+
+// Polarity returns the energy of each source's peaks above and below zero. It
+// counts only the cells that the sources explain, and so no solvent of any phase.
+func (s *Spectra) Polarity(a *mat.Dense) (up, down []float64) {
+	l := s.wide
+	_, sources := a.Dims()
+	up, down = make([]float64, sources), make([]float64, sources)
+	amounts := separate.Combine(separate.PseudoInverse(a), l.Dense)
+	fitted := separate.Combine(a, amounts)
+	floor := separate.NoiseLength(l.Len(), l.white)
+	for cell, length := range separate.ColumnNorms(l.Dense) {
+		if s.quiet[cell] == 1 || length < floor+2*s.removed[cell] || mat.Norm(fitted.ColView(cell), 2) < 0.95*length {
+			continue
+		}
+		held := mat.Col(nil, cell, amounts)
+		if floats.Sum(held) < 0 {
+			down[floats.MinIdx(held)] += length * length
+		} else {
+			up[floats.MaxIdx(held)] += length * length
+		}
+	}
+	return up, down
+}
+
+// NoiseOfAmounts returns, for each source, the standard error that reducing the mixtures has left in its amounts.
+func (s *Spectra) NoiseOfAmounts(sources dsp.Stack) []float64 {
+	errors, inverse := make([]float64, sources.Len()), separate.PseudoInverse(separate.Cross(sources.Dense, sources.Dense))
+	for k := 0; k < len(errors) && s.Basis != nil; k++ {
+		errors[k] = s.wide.white * math.Sqrt(max(inverse.At(k, k), 0))
+	}
+	return errors
+}
+
+// Overlaps returns the share of each source's area (a row) near which another (a column) has a good part of its own.
+func (s *Spectra) Overlaps(sources dsp.Stack) *mat.Dense {
+	blurred := sources
+	for d, width := range s.Widths {
+		blur := max(s.Movement*width, 1)
+		blurred = blurred.Blur(d, blur, stepFor(math.Hypot(blur, width/2)))
+	}
+	overlaps := mat.NewDense(sources.Len(), sources.Len(), nil)
+	overlaps.Apply(func(k, l int, _ float64) float64 {
+		if k == l {
+			return 0
+		}
+		own, other := blurred.RawRowView(k), blurred.RawRowView(l)
+		return floats.Dot(own, other) / (floats.Norm(own, 2)*floats.Norm(other, 2) + math.SmallestNonzeroFloat64)
+	}, overlaps)
+	return overlaps
+}
+
+// Reduce returns a value for each mixture in the terms of the features.
+func (s *Spectra) Reduce(values []float64) []float64 {
+	if s.Basis == nil {
+		return values
+	}
+	var reduced mat.VecDense
+	reduced.MulVec(s.Basis.T(), mat.NewVecDense(len(values), values))
+	return reduced.RawVector().Data
+}
+
+// GainError returns the relative error that undoing the line shape leaves in a mixture's amounts.
+func (h LineShape) GainError() float64 {
+	const lost = 0.02 // of the area, for a line twice as wide: its tails pass for background
+	return lost * math.Abs(h.Broadening()) / (2 * h.half)
+}

@@ -1,0 +1,145 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// newPatch starts each source of a region with its share of the mixtures' mean shape.
+func (f *sourceFit) newPatch(r region, further float64) *patch {
+	padding, movements := make([]float64, len(f.Shape)), floats.ScaleTo(make([]float64, len(f.Shape)), further, f.movement)
+	for d, movement := range movements {
+		padding[d] = 3*movement + f.Widths[d]
+	}
+	p := &patch{Box: dsp.NewBox(r.points, f.Shape, padding), sourceFit: f, movement: movements, broadening: make([]float64, f.Len()), observed: make([][]complex128, f.Len())}
+	values, mean := make([]float64, p.Size), make([]float64, p.Size)
+	for n := range p.observed {
+		for _, point := range r.points {
+			cell := p.Cell(point)
+			values[cell] = f.At(n, point)
+			mean[cell] += math.Abs(values[cell])
+		}
+		p.observed[n] = p.Transform(make([]complex128, p.Frequencies()), values)
+	}
+	for source, area := range r.areas {
+		if area != 0 {
+			p.multiplets = append(p.multiplets, p.newMultiplet(source, math.Copysign(1, area), floats.ScaleTo(make([]float64, p.Size), area/floats.Sum(mean), mean)))
+		}
+	}
+	return p
+}
+
+// blurred returns the band at a blur in line widths.
+func (p *patch) blurred(blur float64) dsp.Band {
+	return p.Band(floats.ScaleTo(make([]float64, len(p.Widths)), blur, p.Widths), p.Widths)
+}
+
+// coarsest returns the blur, in line widths, at which the movement hardly matters.
+func (p *patch) coarsest() float64 {
+	return floats.Max(floats.DivTo(make([]float64, len(p.Widths)), p.movement, p.Widths))
+}
+
+// sharpen fits shapes and shifts in turn, from that blur down to none, so that shifts far beyond the line width are found.
+func (p *patch) sharpen(blur float64) {
+	const ratio, finest, rounds = 0.7, 0.2, 5
+	longest := make([]float64, len(p.Widths))
+	for blur = max(blur, 0.5); blur > finest*ratio && p.ctx.Err() == nil; blur *= ratio {
+		b := p.blurred(blur)
+		floats.ScaleTo(longest, math.Hypot(blur, 0.5), p.Widths)
+		for round := range 2 {
+			if p.reshape(b, rounds); round == 0 && blur < 1 && p.coarsest() > 0.5 {
+				p.jump(b)
+			}
+			p.move(b, longest)
+		}
+	}
+	p.centre()
+}
+
+// fit finds the multiplets of a patch: first one for each source, then one for each part of those.
+func (p *patch) fit() {
+	p.sharpen(p.coarsest())
+	p.split()
+	p.sharpen(p.coarsest() / 2)
+	b := p.blurred(0)
+	for range 4 {
+		p.reshape(b, 5)
+		p.move(b, p.Widths)
+	}
+	p.centre()
+	p.reshape(p.whole(), 12)
+}
+
+// split divides each shape at its deep valleys, so that a source's multiplets can move apart.
+func (p *patch) split() {
+	const deep, gap = 0.4, 1.5 // of the lower side; the blur that closes the gaps within a multiplet, in line widths
+	// The least share of a source that may move alone. It bounds the unknowns of a crowded region.
+	smallest := max(0.04, float64(len(p.multiplets))/80)
+	var parts []*multiplet
+	for _, m := range p.multiplets {
+		smooth := dsp.Stack{Dense: mat.NewDense(1, p.Size, floats.ScaleTo(make([]float64, p.Size), m.sign, m.shape)), Shape: p.Box.Shape}
+		for d, width := range p.Widths {
+			smooth = smooth.Blur(d, gap*width, 1)
+		}
+		heights := smooth.RawRowView(0)
+		total := floats.Sum(heights)
+		pieces := dsp.Basins(heights, p.Box.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
+			return low.Area < smallest*total || pass > deep*heights[low.Top]
+		})
+		if len(pieces) <= 1 || m.window != nil {
+			parts = append(parts, m)
+			continue
+		}
+		for _, piece := range pieces {
+			shape, window := make([]float64, p.Size), make([]bool, p.Size)
+			for _, cell := range piece.Points {
+				shape[cell], window[cell] = m.shape[cell], true
+			}
+			part := p.newMultiplet(m.source, m.sign, shape)
+			part.window, part.gains, part.spreads = window, slices.Clone(m.gains), slices.Clone(m.spreads)
+			part.shifts.Copy(m.shifts)
+			parts = append(parts, part)
+		}
+	}
+	p.multiplets = parts
+}
+
+// addWanderer adds a multiplet that lies, in each mixture, where the others leave most.
+// That finds a group that titrates across other peaks. It goes to the source with which it fits best.
+func (p *patch) addWanderer() {
+	const extent, rounds = 12, 12 // in line widths from its middle
+	b := p.blurred(max(p.coarsest(), 1))
+	p.reshape(b, rounds)
+	parts, residual := complexRows(len(p.multiplets), len(b.Cells)), make([]complex128, len(b.Cells))
+	places, values := make([]float64, len(p.observed)), make([]float64, p.Size)
+	for n := range places {
+		p.placed(parts, residual, b, n)
+		places[n] = float64(floats.MaxIdx(p.Invert(values, b, residual)))
+	}
+	middle, window := floats.Sum(places)/float64(len(places)), make([]bool, p.Size)
+	floats.AddConst(-middle, places)
+	for cell := range window {
+		window[cell] = math.Abs(float64(cell)-middle) < extent*p.width()
+	}
+	still, best, lowest := p.multiplets, p.multiplets, math.Inf(1)
+	for source := range p.a.RawMatrix().Cols {
+		p.multiplets = nil
+		for _, m := range still {
+			p.multiplets = append(p.multiplets, p.newMultiplet(m.source, m.sign, slices.Clone(m.shape)))
+		}
+		wanderer := p.newMultiplet(source, 1, make([]float64, p.Size))
+		wanderer.shifts.SetCol(0, places)
+		wanderer.window, wanderer.spreads[0] = window, floats.Norm(places, 2)/math.Sqrt(float64(len(places)))+p.width()
+		p.multiplets = append(p.multiplets, wanderer)
+		p.reshape(b, rounds)
+		if misfit := p.misfit(b); misfit < lowest {
+			best, lowest = p.multiplets, misfit
+		}
+	}
+	p.multiplets = best
+}

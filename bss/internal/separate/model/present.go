@@ -1,0 +1,147 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/basis"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
+)
+
+// still returns S as if no peak moved.
+func (f *sourceFit) still() (*mat.Dense, error) {
+	_, sources := f.a.Dims()
+	if f.dimensions < sources { // Each point gets the fewest sources. Outside their span, the profiles differ by their errors only.
+		span, _ := separate.Leading(f.a, f.dimensions)
+		solve := basis.NonNegative
+		if f.signed {
+			solve = basis.Signed
+		}
+		return solve(f.ctx, separate.Combine(span.T(), f.a), f.Project(span).Dense)
+	}
+	if f.signed {
+		return separate.Combine(separate.PseudoInverse(f.a), f.Dense), nil
+	}
+	const piece = 4096
+	p, result, pieces := f.newPresence(), mat.NewDense(sources, f.Points(), nil), (f.Line()+piece-1)/piece
+	parallel.For(f.Points()/f.Line()*pieces, func(i int) {
+		if line, start := i/pieces*f.Line(), i%pieces*piece; f.ctx.Err() == nil {
+			p.solve(result, line, line+start, line+min(start+piece, f.Line()))
+		}
+	})
+	return result, f.ctx.Err()
+}
+
+// presence solves each point by non-negative least squares on the sources that
+// are present around it. Leaving out the others keeps their noise from the rest,
+// and keeps the empty stretches of a source at zero rather than a little above.
+type presence struct {
+	*sourceFit
+	gram    *mat.Dense
+	filters *mat.Dense // a row that isolates each source, and then a few that see no source
+	gains   []float64  // the norms of those rows
+	reaches []int      // of the sums that decide: for lines, multiplets and tails
+}
+
+func (f *sourceFit) newPresence() presence {
+	const mostBlind = 8
+	mixtures, sources := f.a.Dims()
+	p := presence{sourceFit: f, gram: &mat.Dense{}, filters: separate.PseudoInverse(f.a)}
+	p.gram.Mul(f.a.T(), f.a)
+	if blind := min(mixtures-sources, mostBlind); blind > 0 {
+		var svd mat.SVD
+		var left, both mat.Dense
+		svd.Factorize(f.a.Slice(0, min(mixtures, sources+mostBlind), 0, sources), mat.SVDFullU)
+		svd.UTo(&left)
+		rows := mat.NewDense(blind, mixtures, nil)
+		rows.Copy(left.Slice(0, sources+blind, sources, sources+blind).T())
+		both.Stack(p.filters, rows)
+		p.filters = &both
+	}
+	p.gains = separate.ColumnNorms(mat.DenseCopyOf(p.filters.T()))
+	for _, widths := range []float64{0.5, 3, 18} {
+		p.reaches = append(p.reaches, int(widths*f.width()))
+	}
+	return p
+}
+
+// solve fills the points [start, end) of the line that begins at point line.
+func (p presence) solve(result *mat.Dense, line, start, end int) {
+	sources, widest := p.gram.RawMatrix().Rows, p.reaches[len(p.reaches)-1]
+	first, last := max(start-widest, line), min(end+widest, line+p.Line())
+	sums := make([][]float64, len(p.gains)) // of each filter, over the first i points
+	for k := range sums {
+		sums[k] = make([]float64, last-first+1)
+		for n, weight := range p.filters.RawRowView(k) {
+			if weight != 0 {
+				floats.AddScaled(sums[k][1:], weight, p.RawRowView(n)[first:last])
+			}
+		}
+		floats.CumSum(sums[k], sums[k])
+	}
+	solver, present := nnls.NewSolver(p.gram), make([]bool, sources)
+	around, b, amounts := make([]float64, len(sums)), make([]float64, sources), make([]float64, sources)
+	for point := start; point < end; point++ {
+		if !p.decide(present, around, sums, point-first) {
+			continue
+		}
+		clear(b)
+		for n := range p.Len() {
+			floats.AddScaled(b, p.At(n, point), p.a.RawRowView(n))
+		}
+		for k, is := range present {
+			if !is {
+				b[k] = math.Inf(-1)
+			}
+		}
+		solver.Solve(amounts, b)
+		result.SetCol(point, amounts)
+	}
+}
+
+// decide marks the sources that stand above their errors around a point, and reports whether any does.
+// Where the filters that see no source show more than noise, as under a solvent, that is the error.
+func (p presence) decide(present []bool, around []float64, sums [][]float64, at int) (found bool) {
+	const significance = 3.5
+	clear(present)
+	sources := len(present)
+	for _, reach := range p.reaches {
+		low, high := max(at-reach, 0), min(at+reach+1, len(sums[0])-1)
+		var foreign float64
+		for k, sum := range sums {
+			if around[k] = sum[high] - sum[low]; k >= sources {
+				foreign += around[k] * around[k] / float64(len(sums)-sources)
+			}
+		}
+		noise := math.Sqrt(max(p.wide.white*p.wide.white*float64(high-low), foreign/2))
+		for k := range present {
+			if around[k] > significance*noise*p.gains[k] {
+				present[k], found = true, true
+			}
+		}
+		if !found && p.together(around[:sources]) > separate.NoiseLength(sources, noise) {
+			// Sources with like profiles can be significant together though none is alone.
+			for k := range present {
+				present[k] = true
+			}
+			return true
+		}
+	}
+	return found
+}
+
+// together returns ‖A·amounts‖.
+func (p presence) together(amounts []float64) float64 {
+	var sum float64
+	gram := p.gram.RawMatrix().Data
+	for k, first := range amounts {
+		for l, second := range amounts {
+			sum += first * second * gram[k*len(amounts)+l]
+		}
+	}
+	return math.Sqrt(max(sum, 0))
+}

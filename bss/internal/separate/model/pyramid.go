@@ -1,0 +1,194 @@
+package model
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// level is the sharpened mixtures at one resolution. A linear filter leaves A as it is.
+type level struct {
+	dsp.Stack
+	steps []int     // points to a cell, along each axis
+	blurs []float64 // standard deviations, in points
+
+	movement float64 // the misfit that it gives the flanks of a line
+	trough   float64 // how far artefacts reach below zero
+	noise    float64 // of the curvature
+	white    float64 // the σ of white noise that would give as much
+}
+
+// stepFor returns the power of two by which a spectrum with that blur can be thinned.
+func stepFor(blur float64) int { return 1 << max(bits.Len(uint(blur/1.3))-1, 0) }
+
+// sharpened turns Lorentzian lines Gaussian, so that their tails no longer overlap. The blur is in line widths.
+func (s *Spectra) sharpened(x dsp.Stack, blur float64) *level {
+	l, direct := &level{Stack: x}, s.Direct()
+	for d, width := range s.Widths {
+		l.blurs = append(l.blurs, max(blur*width, finestBlur(width)))
+		if l.steps = append(l.steps, stepFor(l.blurs[d])); d < direct {
+			l.Stack = l.Blur(d, l.blurs[d], l.steps[d])
+		}
+	}
+	step, from, length, shape := l.steps[direct], l.Stack, s.paddedLength(), slices.Clone(l.Shape)
+	if shape[direct] = (s.Line() + step - 1) / step; direct == 0 || step > 1 {
+		l.Stack = dsp.NewStack(x.Len(), shape)
+	}
+	response := dsp.Response(length, step, func(u float64) complex128 { return sharpening(s.lorentzian, l.blurs[direct], u) })
+	parallel.For(x.Len()*from.Points()/s.Line(), func(i int) {
+		line := dsp.Filter(dsp.Transform(from.RawMatrix().Data[i*s.Line():][:s.Line()], length), response)
+		copy(l.RawMatrix().Data[i*l.Line():][:l.Line()], line)
+	})
+	return l
+}
+
+// paddedLength leaves room between the ends of a line for the widest filter.
+func (s *Spectra) paddedLength() int { return dsp.FastLength(s.Line() + int(16*s.width())) }
+
+// buildPyramid doubles the blur until it spans the widest multiplet, or a good part of the axis.
+func (s *Spectra) buildPyramid() {
+	const widestMultiplet, fewestPeaks = 32, 48 // in line widths; in blurs
+	least := 0.0
+	for l := s.sharpened(s.reduced(), 0); ; {
+		if clutter := s.measureArtefacts(l); len(s.pyramid) == 0 {
+			least = clutter / s.whiteGain(l, unfiltered)
+		}
+		if l.blurs[s.Direct()] > s.wide.blurs[s.Direct()] { // The background has taken some noise, but only from the quiet points.
+			least = max(least, s.wide.white)
+		}
+		s.measureNoise(l, least)
+		s.pyramid = append(s.pyramid, l)
+		next := &level{Stack: l.Stack, steps: slices.Clone(l.steps), blurs: slices.Clone(l.blurs)}
+		for d, blur := range slices.Backward(l.blurs) {
+			if blur > widestMultiplet*s.Widths[d] || fewestPeaks*blur > float64(s.Shape[d]) {
+				if d == s.Direct() {
+					return
+				}
+				continue
+			}
+			next.blurs[d], next.steps[d] = 2*blur, stepFor(2*blur)
+			next.Stack = next.Blur(d, math.Sqrt(3)*blur/float64(l.steps[d]), next.steps[d]/l.steps[d])
+		}
+		l = next
+	}
+}
+
+// bends returns the negated second difference along the direct axis, and zero at the ends of a line.
+// That curvature has lost baselines and tails, so few sources meet in it.
+func (l *level) bends() dsp.Stack {
+	taps := make([]dsp.Taps, l.Line())
+	for j, weights := 1, []float64{-1, 2, -1}; j+1 < len(taps); j++ {
+		taps[j] = dsp.Taps{First: j - 1, Weights: weights}
+	}
+	return l.Map(l.Direct(), taps)
+}
+
+// curvature returns the first mixtures' bends at one cell.
+func (l *level) curvature(mixtures, cell int) []float64 {
+	y := make([]float64, mixtures)
+	for n := range y {
+		row := l.RawRowView(n)[cell-1:]
+		y[n] = 2*row[1] - row[0] - row[2]
+	}
+	return y
+}
+
+// measured reports whether a cell lies outside the gaps.
+func (s *Spectra) measured(l *level, cell int) bool {
+	return s.Measured[cell%l.Line()*l.steps[s.Direct()]]
+}
+
+// whiteGain returns the factor by which a level, and then a filter with that response, scale white noise.
+func (s *Spectra) whiteGain(l *level, filter func(frequency float64) complex128) float64 {
+	direct := s.Direct()
+	gain := gainOf(dsp.Response(64*l.steps[direct], l.steps[direct], func(u float64) complex128 {
+		return filter(u) * sharpening(s.lorentzian, l.blurs[direct], u)
+	})) / math.Sqrt(float64(l.steps[direct]))
+	for _, blur := range l.blurs[:direct] {
+		gain /= math.Sqrt(min(2*math.SqrtPi*blur, float64(s.Points()/s.Line())))
+	}
+	return gain
+}
+
+func unfiltered(float64) complex128 { return 1 }
+
+// bendGain is the whiteGain of the curvature, in a mixture that had this line shape.
+func (s *Spectra) bendGain(l *level, h LineShape) float64 {
+	return s.whiteGain(l, func(u float64) complex128 {
+		return complex(math.Exp(min(h.damping(u), 7)), 0) * complex(2-2*math.Cos(u*float64(l.steps[s.Direct()])), 0)
+	})
+}
+
+// measureNoise finds a level's own noise, since apodisation and zero filling leave more
+// of it at some scales than at others. Signal can only raise the lower quartile of what
+// the leading half of the principal components leave.
+func (s *Spectra) measureNoise(l *level, least float64) {
+	const quiet = 0.25
+	gain, rows := s.bendGain(l, LineShape{}), min(l.Len(), groupSize)
+	var samples []float64
+	for _, cell := range s.sample(l) {
+		samples = append(samples, l.curvature(rows, cell)...)
+	}
+	l.white = s.Noise
+	if !s.Declared && len(samples) > 4*rows*rows {
+		y := mat.NewDense(len(samples)/rows, rows, samples).T()
+		_, components := separate.Subspace(mat.DenseCopyOf(y))
+		var rest mat.Dense
+		rest.Mul(components.Slice(0, rows, rows/2, rows).T(), y)
+		level := dsp.Quantile(separate.ColumnNorms(&rest), quiet) / math.Sqrt(distuv.ChiSquared{K: float64(rows - rows/2)}.Quantile(quiet))
+		l.white = max(level/gain, s.Noise/100, least)
+	}
+	// That is the noise of the quieter mixtures. Those whose lines were narrowed have more.
+	gains := make([]float64, s.Len())
+	for n, h := range s.LineShapes {
+		gains[n] = s.bendGain(l, h)
+	}
+	if l.noise = l.white * gain; l.Len() <= mostUnreduced && s.Basis == nil {
+		l.noise *= min(slices.Max(gains)/dsp.Quantile(gains, quiet), 20)
+	}
+}
+
+// pointOf returns the point of the spectra at which a cell lies.
+func (s *Spectra) pointOf(l *level, cell int) (point int) {
+	for d, index := range l.Index(cell) {
+		point = point*s.Shape[d] + index*l.steps[d]
+	}
+	return point
+}
+
+// measureArtefacts finds how far the mean spectrum dips below zero. Noise that the sources
+// carry themselves, t1 ridges and the like add no dimension, but show so. It returns their standard deviation.
+func (s *Spectra) measureArtefacts(l *level) (deviation float64) {
+	const tenth = 1.28 // standard deviations
+	means := make([]float64, 0, mostSamples)
+	for _, cell := range s.sample(l) {
+		means = append(means, mat.Sum(l.ColView(cell))/float64(l.Len()))
+	}
+	if l.trough = max(-dsp.Quantile(means, 0.005), 0) * math.Sqrt(float64(l.Len())); !s.Declared && !s.Still {
+		return max(-dsp.Quantile(means, 0.1), 0) / tenth
+	}
+	return 0
+}
+
+const mostSamples = 4096
+
+// sample returns cells from all over a level, other than at the ends of its lines, in gaps, and where it has been blanked.
+func (s *Spectra) sample(l *level) (cells []int) {
+	for i := range min(l.Points(), mostSamples) {
+		cell := i
+		if mostSamples < l.Points() { // The golden ratio scatters the cells, where a stride could keep to a few columns.
+			cell = int(math.Mod(float64(i)*math.Phi, 1) * float64(l.Points()))
+		}
+		if along := cell % l.Line(); along > 0 && along+1 < l.Line() && s.measured(l, cell) && !s.blank[s.pointOf(l, cell)] {
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}

@@ -1,0 +1,66 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// Push takes some of another source's profile from that of a source, which widens A's cone.
+type Push struct {
+	Source, Other int
+	Amount        float64
+}
+
+// Profile returns the source's profile after the push, with the same total. It stops where a concentration reaches zero.
+func (p Push) Profile(a *mat.Dense) []float64 {
+	column, other := mat.Col(nil, p.Source, a), mat.Col(nil, p.Other, a)
+	total := floats.Sum(column)
+	for n, amount := range other {
+		if amount > 0 {
+			p.Amount = min(p.Amount, column[n]/amount)
+		}
+	}
+	pushed := floats.AddScaledTo(make([]float64, len(column)), column, -p.Amount, other)
+	if !(floats.Sum(pushed) > 0) {
+		return column
+	}
+	return floats.ScaleTo(pushed, total/floats.Sum(pushed), pushed)
+}
+
+// Widening returns the push that the spectra call for most, or one of nothing.
+// They do where the model would fit better with a negative amount of a source.
+func (s *Spectra) Widening(a *mat.Dense, found *Sources) (best Push) {
+	rest := dsp.Stack{Dense: mat.DenseCopyOf(s.Dense), Shape: s.Shape}
+	found.subtract(rest, a)
+	free, held := dsp.Stack{Dense: separate.Combine(separate.PseudoInverse(a), rest.Dense), Shape: s.Shape}, found.S
+	for d, width := range s.Widths {
+		blur := width * math.Hypot(0.5, s.Movement)
+		free, held, rest = free.Blur(d, blur, stepFor(blur)), held.Blur(d, blur, stepFor(blur)), rest.Blur(d, blur, stepFor(blur))
+	}
+	// What a wrong shift or shape leaves is spread over all directions, and a narrow cone's misfit is not.
+	within, all := math.Pow(mat.Norm(separate.Combine(a, free.Dense), 2), 2), math.Pow(mat.Norm(rest, 2), 2)
+	if within*float64(s.Len()-free.Len()) < (all-within)*float64(free.Len()) {
+		return best
+	}
+	free.Add(free.Dense, held.Dense)
+	var strongest float64
+	for l := range free.Len() {
+		for k := range free.Len() {
+			var pull, weighted, squares float64
+			for cell, amount := range free.RawRowView(k) {
+				if lack := -free.At(l, cell); lack > 0 && amount > 0 {
+					pull, weighted, squares = pull+lack*amount, weighted+math.Pow(lack, 3)*amount, squares+math.Pow(lack*amount, 2)
+				}
+			}
+			if pull /= floats.Norm(free.RawRowView(k), 2); pull > strongest {
+				best, strongest = Push{k, l, weighted / squares}, pull
+			}
+		}
+	}
+	return best
+}

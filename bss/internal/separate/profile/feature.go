@@ -1,0 +1,196 @@
+// Package profile fits the concentration profiles, the columns of A, to features:
+// linear measurements of the mixtures, which obey y = A·s as still spectra do, but
+// hold few sources each. A feature that lacks a source lies on a face of A's cone, and so pins it.
+package profile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+)
+
+// Place is where a feature lies, in units of the extent of a wide multiplet.
+type Place struct {
+	At    []float64 // along each axis
+	Reach float64   // how far the feature sees
+}
+
+// Near reports whether two features could see one multiplet.
+func (p Place) Near(q Place) bool {
+	return floats.Distance(p.At, q.At, math.Inf(1)) < 1+p.Reach+q.Reach
+}
+
+// Kind is what a feature measures.
+type Kind int
+
+// The kinds. Only a Crest can hold a negative amount of a source.
+const (
+	Crest    Kind = iota // the curvature at the top of a line
+	Integral             // the area between valleys
+	Point                // the height at one place
+	kinds
+)
+
+// Feature is one measurement in every mixture.
+type Feature struct {
+	Kind  Kind
+	Y     []float64
+	Size  float64 // ‖Y‖
+	Noise float64 // of each value
+	Place Place
+
+	// Misfit is how far its surroundings are from one pattern times one profile, relative
+	// to Size. Moving peaks raise it, and so does overlap.
+	Misfit   float64
+	Even     float64 // the part of a crest's misfit that is a change of width
+	Impurity float64 // the part that movement does not explain, relative to that of a pure feature
+	Slack    float64 // how negative an amount the background or an artefact could make, relative to Size
+	Share    float64 // of all area
+	Weight   float64 // below 1 if others repeat it
+
+	Cell     int  // where it was measured
+	Pure     bool // it is one compound's line
+	Resolved bool // it stands for such a line
+	Downward bool
+}
+
+// Repeatability is the relative error of a line's area in the best of spectra.
+const Repeatability = 0.002
+
+// NewFeature takes over y, and turns it to point upwards.
+func NewFeature(y []float64) Feature {
+	if floats.Sum(y) < 0 {
+		floats.Scale(-1, y)
+	}
+	return Feature{Y: y, Size: floats.Norm(y, 2), Weight: 1}
+}
+
+// Error returns the standard error of each of a feature's values, given the relative spread of a multiplet's area.
+func (f *Feature) Error(gain float64) float64 {
+	// A shift that gives the flanks of a Gaussian a misfit m changes its crest by 0.7 m², and by
+	// a part of m where lines overlap. A change of width counts in full.
+	curved, linear := 0.7*f.Misfit*f.Misfit, math.Hypot(0.3*f.Misfit, f.Even)
+	if f.Kind != Crest {
+		linear = f.Misfit / 2
+	}
+	return math.Sqrt(f.Noise*f.Noise + f.Size*f.Size/float64(len(f.Y))*(gain*gain+linear*linear+curved*curved))
+}
+
+// Angle returns the error of a feature's direction, in radians.
+func (f *Feature) Angle(gain float64) float64 {
+	return f.Error(gain) * math.Sqrt(float64(len(f.Y))) / f.Size
+}
+
+// caution is the Angle if all of a crest's misfit is an error.
+func (f *Feature) caution() float64 {
+	if f.Kind == Crest {
+		return math.Hypot(f.Angle(Repeatability), f.Misfit)
+	}
+	return f.Angle(Repeatability)
+}
+
+// With returns the evidence of other features.
+func (e Evidence) With(features []Feature) Evidence {
+	e.Features = features
+	return e
+}
+
+// Pure returns the distinct lines that are one compound's, each with its full weight.
+func Pure(features []Feature) []Feature {
+	pure := Distinct(slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return !f.Pure || f.caution() > 10*Repeatability }), 2)
+	for i := range pure {
+		pure[i].Weight = 1
+	}
+	return pure
+}
+
+// Sine returns that of the angle between two features.
+func Sine(f, g *Feature) float64 {
+	cosine := floats.Dot(f.Y, g.Y) / (f.Size * g.Size)
+	return math.Sqrt(max(1-cosine*cosine, 0))
+}
+
+// Trusted returns the features that can show a further source: those that are not much more misshapen than the best.
+func Trusted(features []Feature) []Feature {
+	const worse, harmless = 5, 0.04 // times the best tenth; a misfit that cannot pass for a compound
+	var misfits [kinds][]float64
+	for _, f := range features {
+		misfits[f.Kind] = append(misfits[f.Kind], f.Misfit)
+	}
+	var limits [kinds]float64
+	for kind := range limits {
+		limits[kind] = worse*dsp.Quantile(misfits[kind], 0.1) + harmless
+	}
+	return slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return f.Kind == Point || f.Misfit > limits[f.Kind] })
+}
+
+// Distinct returns the features that are evidence of their own, the most precise
+// first. The lines of a multiplet, seen at every resolution, count once.
+// Features are the same if their angle is within that many errors.
+func Distinct(features []Feature, within float64) (distinct []Feature) {
+	const most, vague = 160, 0.3 // to bound the work; radians, which is about the angle between two compounds
+	sorted := slices.Clone(features)
+	slices.SortStableFunc(sorted, func(f, g Feature) int { return cmp.Compare(f.caution(), g.caution()) })
+	for _, f := range sorted {
+		angle := f.caution()
+		if len(distinct) == most || (angle > vague && len(distinct) > 4) {
+			break
+		}
+		same := slices.IndexFunc(distinct, func(g Feature) bool {
+			return (g.Kind == Crest) == (f.Kind == Crest) && g.Place.Near(f.Place) && Sine(&f, &g) < within*angle
+		})
+		if same < 0 {
+			same, distinct = len(distinct), append(distinct, f)
+		}
+		distinct[same].Resolved = distinct[same].Resolved || (f.Pure && angle < vague/2)
+	}
+	// A direction that recurs is a compound's, or that of a part which compounds share, so it counts only so often.
+	const often = 3
+	for i := range distinct {
+		f, recurrences := &distinct[i], 0.0
+		for j := range distinct {
+			if Sine(f, &distinct[j]) < 2*math.Hypot(f.caution(), 2.5*Repeatability) {
+				recurrences += min(f.caution()/distinct[j].caution()*2, 1)
+			}
+		}
+		f.Weight = min(often/recurrences, 1)
+		if f.Kind == Point {
+			near := 0.0
+			for _, g := range distinct {
+				if g.Kind == Point && g.Place.Near(f.Place) {
+					near++
+				}
+			}
+			f.Weight = min(f.Weight, often/near)
+		}
+	}
+	return distinct
+}
+
+// Turned returns an orthonormal basis of a span, in which its first column has equal entries.
+func Turned(span *mat.Dense) *mat.Dense {
+	_, size := span.Dims()
+	turn := separate.Identity(size)
+	turn.SetCol(0, slices.Repeat([]float64{1}, size))
+	var basis mat.Dense
+	basis.Mul(separate.Orthonormal(span), separate.Orthonormal(turn).T())
+	return &basis
+}
+
+// Onto returns the features in the terms of an orthonormal basis.
+func Onto(basis *mat.Dense, features []Feature) []Feature {
+	features = slices.Clone(features)
+	for j, f := range features {
+		var y mat.VecDense
+		y.MulVec(basis.T(), mat.NewVecDense(len(f.Y), f.Y))
+		turned := NewFeature(y.RawVector().Data)
+		features[j].Y, features[j].Size = turned.Y, turned.Size
+	}
+	return features
+}

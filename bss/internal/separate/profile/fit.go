@@ -1,0 +1,145 @@
+package profile
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
+)
+
+// Evidence is features, and how far they are trusted.
+type Evidence struct {
+	Features []Feature
+	Gain     float64 // the relative spread of a multiplet's area between mixtures
+	Usual    float64 // the scale of Gain's prior
+}
+
+// Mixtures returns the length of a feature.
+func (e Evidence) Mixtures() int { return len(e.Features[0].Y) }
+
+// Fit is a mixing matrix, and what each feature holds of its sources.
+type Fit struct {
+	Evidence
+	A *mat.Dense // unit columns
+
+	Amounts   *mat.Dense // features × sources
+	Variances []float64  // of each feature's values; high for an outlier
+	Costs     []float64  // −2 log of each feature's likelihood
+	Misfit    float64    // their weighted sum
+	Prices    []float64  // of stating each column as precisely as the features pin it
+
+	// Cost is the one score for any A and any number of sources: −2 log of the
+	// evidence, by Laplace's method (MacKay 2003, chapter 28).
+	Cost float64
+	// Turn is the score among matrices of one span, which charges only for the columns' place within that.
+	Turn float64
+}
+
+// ColumnCost is −2 log of the prior odds of one more source, about 1 in 50.
+const ColumnCost = 8
+
+// Fit chooses the sources of each feature. It takes over a.
+func (e Evidence) Fit(a *mat.Dense) *Fit {
+	const overstated = 1.3 // The errors of features are not quite independent, and so their evidence is too high.
+	separate.UnitColumns(a)
+	_, sources := a.Dims()
+	fit := &Fit{Evidence: e, A: a, Amounts: mat.NewDense(len(e.Features), sources, nil)}
+	s, uses, precisions := newSelector(a), make([]float64, sources), make([]float64, sources)
+	for j := range e.Features {
+		f := &e.Features[j]
+		variance, cost := s.fit(f, f.Error(e.Gain))
+		fit.Variances, fit.Costs, fit.Misfit = append(fit.Variances, variance*f.Size*f.Size), append(fit.Costs, cost), fit.Misfit+f.Weight*cost
+		for k, present := range s.present {
+			if present {
+				fit.Amounts.Set(j, k, s.amount(k)*f.Size)
+				uses[k], precisions[k] = uses[k]+f.Weight, precisions[k]+f.Weight*s.amount(k)*s.amount(k)/variance
+			}
+		}
+	}
+	fit.Cost = 2 * math.Pow(e.Gain/e.Usual, 2)
+	for k, used := range uses {
+		if used > 0 { // The selector took all sources as equally common.
+			fit.Misfit -= 2 * used * math.Log(float64(sources)*used/floats.Sum(uses))
+		}
+		fit.Prices = append(fit.Prices, overstated*price(mat.Col(nil, k, a), precisions[k]))
+		fit.Cost += ColumnCost + fit.Prices[k]
+	}
+	fit.Cost += fit.Misfit
+	fit.Turn = fit.Cost - floats.Sum(fit.Prices)*(1-float64(min(sources, e.Mixtures())-1)/float64(max(e.Mixtures()-1, 1)))
+	return fit
+}
+
+// price returns −2 log of the probability that a unit column has these values, to that
+// precision, if they scatter about their mean as they do. A constant costs nothing.
+func price(column []float64, precision float64) float64 {
+	n := float64(len(column))
+	spread := 1 - math.Pow(floats.Sum(column), 2)/n
+	if spread < 1e-12 {
+		return 0
+	}
+	return (n - 1) * (1 + math.Log(max(precision*spread/(n-1), 1)))
+}
+
+// Sources returns the number of sources.
+func (f *Fit) Sources() int { return f.A.RawMatrix().Cols }
+
+// Share returns the part of feature j that source k makes up.
+func (f *Fit) Share(j, k int) float64 {
+	return f.Amounts.At(j, k) / max(floats.Norm(f.Amounts.RawRowView(j), 1), math.SmallestNonzeroFloat64)
+}
+
+// Outlier reports whether a feature misses by over three times its error.
+func (f *Fit) Outlier(j int) bool { return math.Sqrt(f.Variances[j]) > 3*f.Features[j].Error(f.Gain) }
+
+// Places returns in how many separate places a feature is all but one source's alone.
+func (f *Fit) Places(k int) int {
+	var places []Place
+	for j, feature := range f.Features {
+		if f.Share(j, k) > 0.97 && !f.Outlier(j) && !slices.ContainsFunc(places, feature.Place.Near) {
+			places = append(places, feature.Place)
+		}
+	}
+	return len(places)
+}
+
+// Polish alternates between choosing each feature's sources and a Gauss–Newton step on A. A constant column stays so.
+func (f *Fit) Polish(steps int) *Fit {
+	for range steps {
+		next := f.newton().step(f.gradient(separate.Indices(len(f.Features))))
+		for k, price := range f.Prices {
+			if price == 0 {
+				next.SetCol(k, make([]float64, f.Mixtures()))
+			}
+		}
+		next.Add(next, f.A)
+		trial := f.Fit(next)
+		gain := f.Misfit - trial.Misfit
+		if gain > 0 {
+			f = trial
+		}
+		if !(gain > 0.1) {
+			break
+		}
+	}
+	return f
+}
+
+// LearnGain returns the fit with the Gain that suits it best, to a factor of two.
+func (f *Fit) LearnGain() *Fit {
+	for _, factor := range []float64{0.5, 2} {
+		for e := f.Evidence; ; {
+			if e.Gain *= factor; e.Gain < Repeatability/2 {
+				break
+			}
+			trial := e.Fit(mat.DenseCopyOf(f.A))
+			if !(trial.Cost < f.Cost) {
+				break
+			}
+			f = trial
+		}
+	}
+	return f
+}
