@@ -109,7 +109,7 @@ func (p *PeakDecays) Plot() *Figure {
 	if len(curves) == 0 {
 		return failedFigure(errors.New("Plot: no peak's coefficient is known to 30 %; see Table, or fit all points at once with Unmix"))
 	}
-	return newFigure("Plot", p.experiment.mapSheet(direct, curves, traces))
+	return newFigure("Plot", p.experiment.mapSheet(direct, curves, traces).Under(p.set))
 }
 
 // String gives the number of peaks, and the median and range of their coefficients.

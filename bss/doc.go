@@ -33,6 +33,7 @@
 // # Separating
 //
 //   - Blind: [Dataset.Unmix] with no argument. To count the compounds first: [Dataset.PCA].
+//   - Blends of materials such as urines or oils: [Blends].
 //   - With what you know: [Sources], [KnownSpectra], [KnownConcentrations].
 //   - Diffusion and relaxation series: [Decay], then [Result.Decays] and [Result.PlotDOSY].
 //     Peak by peak: [Dataset.PeakDecays].
@@ -43,7 +44,7 @@
 // # Using the result
 //
 //   - The answer: [Result.Sources], [Result.Concentrations], [Result.Plot], [Result.PlotConcentrations].
-//   - How far to trust it: [Result.Warnings], [Result.Notes], [Result.Intervals], [Result.PlotResidual].
+//   - How far to trust it: [Result.Warnings], [Result.Notes], [Result.Intervals], [Result.Ambiguity], [Result.PlotResidual].
 //   - How the lines moved: [Result.Shifts], [Result.LineWidths].
 //   - In a unit: [Result.Calibrate], [Result.CalibrateByStandard], [Result.MoleFractions].
 //   - Against a known truth: [Result.Evaluate], and without separating, [Dataset.CheckModel].

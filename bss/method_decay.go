@@ -162,7 +162,6 @@ func newDecayExperiment(set *spectrum.Set, named Relaxation) (e decayExperiment,
 		return e, nil, errors.New("the signals grow or change sign as b rises; check that the list is in the order of the spectra, and give a relaxation series as delays")
 	}
 	e.Label, e.Symbol, e.Unit = wordsFor(spectrum.Diffusion).label(), diffusionSymbol, "m²/s"
-	const weakestWeighting = 1e5 // s/m²: too little to dim even a gas
 	if set.Series.Variable == spectrum.Diffusion && slices.Max(e.Settings) < weakestWeighting {
 		e.Label, e.Unit = "b", "1/(unit of b)"
 		notes = append(notes, "These values of b are too small to be in s/m², so D is in the reciprocal of their unit.")

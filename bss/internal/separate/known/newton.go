@@ -146,10 +146,9 @@ func (f *model) learnScatter() []float64 {
 	// The reweighted curvature overstates the information in a Student distribution by this much.
 	const overstated = (lsq.Tails + 3.0) / (lsq.Tails + 1.0)
 	t := distuv.StudentsT{Sigma: math.Sqrt(overstated), Nu: freedom}.Quantile(0.975)
-	// Part of that scatter, such as incomplete relaxation, is common to a compound's multiplets and does not average out.
-	const common = 0.5
+	// What makes multiplets disagree, such as incomplete relaxation, makes whole compounds disagree as much. That part does not average out.
 	for k := range margins {
-		margins[k] = t * math.Hypot(math.Sqrt(covariance.At(k, k)), common*f.scatter*f.values[k])
+		margins[k] = t * math.Hypot(math.Sqrt(covariance.At(k, k)), f.scatter*f.values[k])
 	}
 	return margins
 }
