@@ -22,12 +22,13 @@
 //
 // Give these steps to [Dataset.Preprocess], and see what each did with [Dataset.PlotSteps].
 //
-//   - FIDs to spectra: [ApodizeExponential], [ZeroFill], [FourierTransform].
-//   - Phase and baseline: [AutoPhase], [Phase], [Magnitude], [CorrectBaseline].
+//   - FIDs to spectra: [Process] in one step, or [ApodizeExponential], [ZeroFill], [FourierTransform].
+//   - Phase and baseline: [AutoPhase], [StoredPhase], [Phase], [Magnitude], [CorrectBaseline].
 //   - Keep a part: [Crop], [Exclude], [Select], [Omit]; in 2D also [CropF1], [ExcludeF1], [AttenuateDiagonal].
 //   - Line them up: [Reference], [Align], [Resample].
 //   - Put them on one scale: [CorrectGain], [NormalizeToStandard], [NormalizePQN], [NormalizeArea].
 //   - Change the resolution: [Bucket], [Smooth], [Sharpen].
+//   - Diffusion series: [CorrectUnevenGradients].
 //   - Set σ: [NoiseRegion], [NoiseLevel].
 //
 // # Separating

@@ -57,7 +57,7 @@ func (f *Figure) Overlay() *Figure {
 func (f *Figure) Gain(factor float64) *Figure {
 	var fault error
 	if !(factor >= 1e-6 && factor <= 1e6) {
-		fault = errors.New("give a factor from 1e-6 to 1e6, such as 10 to see small peaks")
+		fault = errors.New("that is no gain; give a factor from 1e-6 to 1e6, such as 10 to see small peaks")
 	}
 	return f.viewed(call("Gain", factor), fault, func(view *figure.View) { view.Gain = factor })
 }
@@ -68,7 +68,7 @@ func (f *Figure) Gain(factor float64) *Figure {
 func (f *Figure) LabelPeaks(threshold float64) *Figure {
 	var fault error
 	if threshold <= 0 || !isFinite(threshold) {
-		fault = errors.New("give a multiple of σ above zero, such as 10")
+		fault = errors.New("that is no threshold; give a multiple of σ above zero, such as 10")
 	}
 	return f.viewed(call("LabelPeaks", threshold), fault, func(view *figure.View) { view.Peaks = &figure.Peaks{Threshold: threshold, Sigma: f.noise} })
 }
@@ -79,7 +79,7 @@ func (f *Figure) LabelPeaks(threshold float64) *Figure {
 func (f *Figure) Integrals(protons float64, ranges ...[2]float64) *Figure {
 	var fault error
 	if protons <= 0 || !isFinite(protons) || len(ranges) == 0 {
-		fault = errors.New("give the protons of the first range and then the ranges, as in Integrals(2, [2]float64{4.0, 4.2}, [2]float64{5.0, 5.5})")
+		fault = errors.New("there is nothing to integrate; give the protons of the first range and then the ranges, as in Integrals(2, [2]float64{4.0, 4.2}, [2]float64{5.0, 5.5})")
 	}
 	integrals := &figure.Integrals{First: protons}
 	for _, limits := range ranges {

@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 }
 
 func main() {
+	debug.SetGCPercent(30) // Spectra hold no pointers, so collecting often is cheap, and halves the peak memory.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))

@@ -40,9 +40,9 @@ func newLayout(p Problem) (layout, model.Input) {
 		if differ {
 			l.levels[row] = noises[n] / pooled
 		}
-		floats.ScaleTo(in.RawRowView(row), 1/l.levels[row], p.X.RawRowView(n))
 		in.Constant = append(in.Constant, 1/l.levels[row])
 	}
+	parallel.For(mixtures, func(row int) { floats.ScaleTo(in.RawRowView(row), in.Constant[row], p.X.RawRowView(l.order[row])) })
 	for d, grid := range l.grids {
 		in.Stack = grid.Spread(in.Stack, d)
 	}

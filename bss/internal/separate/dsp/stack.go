@@ -20,7 +20,9 @@ type Stack struct {
 
 // NewStack returns spectra of zeros.
 func NewStack(spectra int, shape []int) Stack {
-	return Stack{mat.NewDense(spectra, shape[0]*spectrum.Strides(shape)[0], nil), shape}
+	s := Stack{mat.NewDense(spectra, shape[0]*spectrum.Strides(shape)[0], nil), shape}
+	preferLargePages(s.RawMatrix().Data)
+	return s
 }
 
 // Len returns the number of spectra.
@@ -56,15 +58,18 @@ func (s Stack) Map(axis int, taps []Taps) Stack {
 	shape[axis] = len(taps)
 	mapped, inner := NewStack(s.Len(), shape), spectrum.Strides(shape)[axis]
 	from, to := s.RawMatrix().Data, mapped.RawMatrix().Data
-	parallel.For(len(to)/(inner*len(taps)), func(outer int) {
-		in, out := from[outer*inner*s.Shape[axis]:], to[outer*inner*len(taps):]
-		for j, t := range taps {
+	parallel.Blocks(len(to)/inner, max(1<<15/inner, 1), func(start, end int) {
+		outer, j := start/len(taps), start%len(taps)
+		for row := start; row < end; row++ {
+			in, t := from[outer*inner*s.Shape[axis]:], taps[j]
 			if inner == 1 {
-				out[j] = floats.Dot(t.Weights, in[t.First:][:len(t.Weights)])
-				continue
+				to[row] = floats.Dot(t.Weights, in[t.First:][:len(t.Weights)])
 			}
-			for i, weight := range t.Weights {
-				floats.AddScaled(out[j*inner:][:inner], weight, in[(t.First+i)*inner:][:inner])
+			for i := 0; inner > 1 && i < len(t.Weights); i++ {
+				floats.AddScaled(to[row*inner:][:inner], t.Weights[i], in[(t.First+i)*inner:][:inner])
+			}
+			if j++; j == len(taps) {
+				outer, j = outer+1, 0
 			}
 		}
 	})

@@ -95,12 +95,12 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 // quietCells returns 1 for each cell of a level that no line reaches, and 0 for the others.
 func (s *Spectra) quietCells(l *level) []float64 {
 	const reach = 3 // in standard deviations of the blur
-	bends := l.bends()
-	// Among many mixtures, a weak line shows only in their leading components.
-	if basis, _ := separate.Leading(bends.Dense, groupSize/2); s.Len() > mostUnreduced {
-		bends = bends.Project(basis)
+	bends := l
+	if s.Len() > mostUnreduced { // Among many mixtures, a weak line shows only in their leading components.
+		basis, _ := separate.Leading(l.bends().Dense, groupSize/2)
+		bends = &level{Stack: l.Project(basis)}
 	}
-	lengths := separate.ColumnNorms(bends.Dense)
+	lengths := bends.bendLengths()
 	// In crowded spectra something bends everywhere, and the least bent cells must serve.
 	floor := max(separate.NoiseLength(bends.Len(), l.noise), dsp.Quantile(lengths, 0.3))
 	quiet, cells := slices.Repeat([]float64{1}, len(lengths)), int(math.Ceil(reach*l.blurs[s.Direct()]/float64(l.steps[s.Direct()])))

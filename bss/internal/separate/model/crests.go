@@ -15,7 +15,7 @@ import (
 // crests returns the curvature where it is greatest. There a shift has no effect
 // to first order, and the flanks show whether the line is one compound's and keeps still.
 func (s *Spectra) crests(l *level) (crests []profile.Feature) {
-	bends, strides := separate.ColumnNorms(l.bends().Dense), spectrum.Strides(l.Shape)
+	bends, strides := l.bendLengths(), spectrum.Strides(l.Shape)
 	floor := separate.NoiseLength(l.Len(), l.noise)
 	var tops []int
 	var sizes []float64

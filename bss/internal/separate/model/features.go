@@ -18,7 +18,7 @@ const shiftMisfit = 1.7
 const mostPerLevel = 200
 
 // Features returns the crests of the curvature at every resolution, and the
-// integrals between the valleys at those that are no finer than the peaks' movement.
+// integrals between the valleys at those that are no finer than the peaks' movement. It uses the pyramid up.
 func (s *Spectra) Features() profile.Evidence {
 	var features []profile.Feature
 	crests := make([][]profile.Feature, len(s.pyramid))
@@ -45,6 +45,7 @@ func (s *Spectra) Features() profile.Evidence {
 		}
 		features = append(features, found...)
 	}
+	s.pyramid = nil
 	// Areas repeat to 0.3 % in one tube, and to about 1 % between samples that differ enough to move their peaks.
 	return profile.Evidence{Features: freeSigns(s.dropMixedSigns(features)), Gain: 2 * profile.Repeatability, Usual: 0.003 + min(s.Movement, 0.01)}
 }

@@ -110,6 +110,10 @@ func (s *Spectra) placeOf(point int) float64 { return 2*float64(point%s.Line())/
 
 // undoLineShapes gives every mixture the typical line shape, in place.
 func (s *Spectra) undoLineShapes() {
+	const invisible = 1e-3 // of a half width or a radian
+	if !slices.ContainsFunc(s.LineShapes, func(h LineShape) bool { return floats.Norm(h.terms[:], 1) > invisible }) {
+		return
+	}
 	length := s.paddedLength()
 	responses := corrections(s.LineShapes, termsOver(length, 1, s.width()/2, 0))
 	parallel.For(s.Len(), func(n int) {
@@ -131,11 +135,12 @@ func (s *Spectra) undoLineShapes() {
 // undoLags slides each mixture, in place, to where it best matches the others,
 // if it matches them far better there. That finds a wrong reference of any size.
 func (s *Spectra) undoLags() {
-	direct := s.Direct()
-	step := stepFor(s.width())
-	traces := s.Blur(direct, s.width(), step)
-	for d := range direct {
-		traces = traces.Blur(d, s.Widths[d], stepFor(s.Widths[d]))
+	traces, step := s.Stack, stepFor(s.width())
+	for d, width := range s.Widths {
+		if d < s.Direct() { // Only the direct axis is referenced here, so the others can be coarse.
+			width *= 4
+		}
+		traces = traces.Blur(d, width, stepFor(width))
 	}
 	length := dsp.FastLength(traces.Points() + traces.Line()/4)
 	coefficients, sum := make([][]complex128, s.Len()), make([]complex128, length/2+1)

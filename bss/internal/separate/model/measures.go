@@ -52,12 +52,13 @@ func (s *Spectra) NoiseOfAmounts(sources dsp.Stack) []float64 {
 	return errors
 }
 
-// Overlaps returns the share of each source's area (a row) near which another (a column) has a good part of its own.
+// Overlaps returns the cosine between each two sources, blurred by as much as they move.
 func (s *Spectra) Overlaps(sources dsp.Stack) *mat.Dense {
 	blurred := sources
 	for d, width := range s.Widths {
-		blur := max(s.Movement*width, 1)
-		blurred = blurred.Blur(d, blur, stepFor(math.Hypot(blur, width/2)))
+		if blur := s.Movement * width; blur > 1 {
+			blurred = blurred.Blur(d, blur, stepFor(blur))
+		}
 	}
 	overlaps := mat.NewDense(sources.Len(), sources.Len(), nil)
 	overlaps.Apply(func(k, l int, _ float64) float64 {

@@ -9,6 +9,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/basis"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
 )
 
@@ -27,7 +28,7 @@ func (f *sourceFit) still() (*mat.Dense, error) {
 		return separate.Combine(separate.PseudoInverse(f.a), f.Dense), nil
 	}
 	const piece = 4096
-	p, result, pieces := f.newPresence(), mat.NewDense(sources, f.Points(), nil), (f.Line()+piece-1)/piece
+	p, result, pieces := f.newPresence(), dsp.NewStack(sources, f.Shape).Dense, (f.Line()+piece-1)/piece
 	parallel.For(f.Points()/f.Line()*pieces, func(i int) {
 		if line, start := i/pieces*f.Line(), i%pieces*piece; f.ctx.Err() == nil {
 			p.solve(result, line, line+start, line+min(start+piece, f.Line()))

@@ -66,14 +66,16 @@ func (s *Spectra) buildPyramid() {
 		s.measureNoise(l, least)
 		s.pyramid = append(s.pyramid, l)
 		next := &level{Stack: l.Stack, steps: slices.Clone(l.steps), blurs: slices.Clone(l.blurs)}
-		for d, blur := range slices.Backward(l.blurs) {
+		for d, blur := range l.blurs {
 			if blur > widestMultiplet*s.Widths[d] || fewestPeaks*blur > float64(s.Shape[d]) {
 				if d == s.Direct() {
 					return
 				}
 				continue
 			}
-			next.blurs[d], next.steps[d] = 2*blur, stepFor(2*blur)
+			if next.blurs[d], next.steps[d] = 2*blur, stepFor(2*blur); s.Direct() > 0 { // Maps are too large to sample more finely than at first.
+				next.steps[d] = 2 * l.steps[d]
+			}
 			next.Stack = next.Blur(d, math.Sqrt(3)*blur/float64(l.steps[d]), next.steps[d]/l.steps[d])
 		}
 		l = next
@@ -88,6 +90,24 @@ func (l *level) bends() dsp.Stack {
 		taps[j] = dsp.Taps{First: j - 1, Weights: weights}
 	}
 	return l.Map(l.Direct(), taps)
+}
+
+// bendLengths returns the length of the bends at each cell, over the mixtures.
+func (l *level) bendLengths() []float64 {
+	lengths, line := make([]float64, l.Points()), l.Line()
+	parallel.For(l.Points()/line, func(i int) {
+		squares := lengths[i*line:][:line]
+		for n := range l.Len() {
+			for j, x := 1, l.RawRowView(n)[i*line:][:line]; j+1 < line; j++ {
+				bend := 2*x[j] - x[j-1] - x[j+1]
+				squares[j] += bend * bend
+			}
+		}
+		for j, square := range squares {
+			squares[j] = math.Sqrt(square)
+		}
+	})
+	return lengths
 }
 
 // curvature returns the first mixtures' bends at one cell.

@@ -27,10 +27,10 @@ type region struct {
 func (f *sourceFit) regions() (regions []region) {
 	const deep, rim = 0.15, 0.002 // of the lower side, and of a region's top
 	l := &level{Stack: f.reduced(), white: f.wide.white}
-	for d, width := range slices.Backward(f.Widths) {
+	for d, width := range f.Widths {
 		blur := math.Hypot(f.movement[d], width)
 		l.Stack = l.Blur(d, blur, stepFor(blur))
-		l.blurs, l.steps = slices.Insert(l.blurs, 0, blur), slices.Insert(l.steps, 0, stepFor(blur))
+		l.blurs, l.steps = append(l.blurs, blur), append(l.steps, stepFor(blur))
 	}
 	r := f.relief(l)
 	basins := dsp.Basins(r.heights, l.Shape, r.floor/2, func(low, _ *dsp.Basin, pass float64) bool { return pass > deep*r.heights[low.Top] })

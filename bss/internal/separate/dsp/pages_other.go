@@ -1,0 +1,5 @@
+//go:build !linux
+
+package dsp
+
+func preferLargePages([]float64) {}
