@@ -109,7 +109,7 @@ func (j *job) evidence() profile.Evidence {
 }
 
 func (j *job) findProfiles(ctx context.Context) (err error) {
-	request := choose.Request{Evidence: j.features, Sources: j.Problem.Sources, Constant: j.spectra.Reduce(j.spectra.Constant), Possible: j.spectra.Possible}
+	request := choose.Request{Evidence: j.features, Sources: j.Sources, Constant: j.spectra.Reduce(j.spectra.Constant), Possible: j.spectra.Possible}
 	if j.Route == Blends {
 		j.choice, err = choose.Blends(request, j.spectra.Basis)
 	} else {

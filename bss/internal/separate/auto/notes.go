@@ -75,7 +75,7 @@ func (j *job) noteSources(signed bool) {
 		j.note("Multiplets move apart between mixtures, typically by %s, so each was given its own shifts.", j.distance(moved*math.Abs(j.grids[j.spectra.Direct()].Step)))
 	}
 	switch {
-	case j.Problem.Sources > 0:
+	case j.Sources > 0:
 	case j.Route == Blends:
 		j.note("The mixtures are blends of %d materials, and the purest of them were taken for those.", c.Sources())
 	case c.Sources() > j.spectra.Len():

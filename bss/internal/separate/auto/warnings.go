@@ -22,7 +22,7 @@ func (j *job) warn(format string, arguments ...any) {
 }
 
 func (j *job) warnOfCount() {
-	c, given := j.choice, j.Problem.Sources
+	c, given := j.choice, j.Sources
 	switch {
 	case given > c.Counted:
 		j.warn("the data show only %d of the %d sources asked for; the others are noise or parts of these. Ask for fewer, or add mixtures of other compositions.", c.Counted, given)

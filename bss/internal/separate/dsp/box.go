@@ -138,7 +138,7 @@ func (b *Box) Band(blurs, widths []float64) Band {
 		for d, stride := range strides {
 			indices[d] = signed(cell/stride%b.halfShape[d], b.Shape[d])
 			angular[d] = 2 * math.Pi * float64(indices[d]) / float64(b.Shape[d])
-			blurred, decayed = blurred+math.Pow(angular[d]*blurs[d], 2)/2, decayed+math.Abs(angular[d])*widths[d]/2
+			blurred, decayed = blurred+angular[d]*angular[d]*blurs[d]*blurs[d]/2, decayed+math.Abs(angular[d])*widths[d]/2
 		}
 		if blurred+decayed > faint {
 			continue

@@ -10,7 +10,8 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
 
-func gaussian(points int, centre, sigma float64) Stack {
+func gaussian(centre, sigma float64) Stack {
+	const points = 200
 	s := NewStack(1, []int{points})
 	for j := range points {
 		s.Set(0, j, math.Exp(-math.Pow((float64(j)-centre)/sigma, 2)/2)/sigma)
@@ -19,7 +20,7 @@ func gaussian(points int, centre, sigma float64) Stack {
 }
 
 func TestBlurAddsVariances(t *testing.T) {
-	got, want := gaussian(200, 100, 3).Blur(0, 4, 2), gaussian(200, 100, 5)
+	got, want := gaussian(100, 3).Blur(0, 4, 2), gaussian(100, 5)
 	for j, v := range got.RawRowView(0) {
 		if math.Abs(v-want.At(0, 2*j)) > 1e-3 {
 			t.Fatalf("point %d is %g, want %g", 2*j, v, want.At(0, 2*j))
@@ -32,7 +33,7 @@ func TestRampShiftsByFractions(t *testing.T) {
 	for j := range points {
 		points[j] = 70 + j
 	}
-	box, line := NewBox(points, []int{200}, []float64{10}), gaussian(200, 100, 3)
+	box, line := NewBox(points, []int{200}, []float64{10}), gaussian(100, 3)
 	values, band := make([]float64, box.Size), box.Band([]float64{0}, []float64{0})
 	for _, point := range points {
 		values[box.Cell(point)] = line.At(0, point)
@@ -44,7 +45,7 @@ func TestRampShiftsByFractions(t *testing.T) {
 	}
 	got := make([]float64, 200)
 	box.Paste(got, 0.5, box.Invert(values, band, ramp))
-	if miss := floats.Distance(got, gaussian(200, 104.3, 3).RawRowView(0), math.Inf(1)); miss > 1e-9 {
+	if miss := floats.Distance(got, gaussian(104.3, 3).RawRowView(0), math.Inf(1)); miss > 1e-9 {
 		t.Errorf("the line is %g off", miss)
 	}
 }

@@ -157,7 +157,7 @@ func (m *matching) learnSpreads(shapes []LineShape, precisions []float64, covari
 		var squares, freedom float64
 		for i, h := range shapes {
 			precision := precisions[i*terms+t]
-			squares, freedom = squares+precision*math.Pow(h.terms[t]*m.spreads[t], 2), freedom+1-precision*covariance.At(i*terms+t, i*terms+t)
+			squares, freedom = squares+precision*h.terms[t]*h.terms[t]*m.spreads[t]*m.spreads[t], freedom+1-precision*covariance.At(i*terms+t, i*terms+t)
 		}
 		m.spreads[t] = min(math.Sqrt(squares/max(freedom, 1/dynamicRange))+1/dynamicRange, 1)
 	}
@@ -183,7 +183,7 @@ func (m *matching) equations(w window, shapes []LineShape, ridge float64) (e *ls
 	ridge = max(ridge*values[0], noise)
 	kept, inverses, precisions := make([]float64, rows), make([]float64, rows), make([]float64, rows)
 	for k, value := range values {
-		kept[k], inverses[k], volume = math.Pow(value/(value+ridge), 2), 1/(value+ridge), volume+math.Log1p(value/ridge)
+		kept[k], inverses[k], volume = value*value/(value+ridge)/(value+ridge), 1/(value+ridge), volume+math.Log1p(value/ridge)
 		precisions[k] = 1 / (noise/samples + (max(value-noise, 0)+ridge-noise)/fewLines)
 	}
 	weighted := func(factors []float64, x *mat.Dense) *mat.Dense {

@@ -82,13 +82,13 @@ func (p *patch) split() {
 	smallest := max(0.04, float64(len(p.multiplets))/80)
 	var parts []*multiplet
 	for _, m := range p.multiplets {
-		smooth := dsp.Stack{Dense: mat.NewDense(1, p.Size, floats.ScaleTo(make([]float64, p.Size), m.sign, m.shape)), Shape: p.Box.Shape}
+		smooth := dsp.Stack{Dense: mat.NewDense(1, p.Size, floats.ScaleTo(make([]float64, p.Size), m.sign, m.shape)), Shape: p.Shape}
 		for d, width := range p.Widths {
 			smooth = smooth.Blur(d, gap*width, 1)
 		}
 		heights := smooth.RawRowView(0)
 		total := floats.Sum(heights)
-		pieces := dsp.Basins(heights, p.Box.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
+		pieces := dsp.Basins(heights, p.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
 			return low.Area < smallest*total || pass > deep*heights[low.Top]
 		})
 		if len(pieces) <= 1 || m.window != nil {

@@ -49,7 +49,7 @@ func (p *patch) newMultiplet(source int, sign float64, shape []float64) *multipl
 	return &multiplet{
 		source: source, sign: sign, shape: shape, dual: make([]float64, p.Size),
 		coefficients: p.Transform(make([]complex128, p.Frequencies()), shape),
-		shifts:       mat.NewDense(len(p.observed), len(p.Box.Shape), nil), spreads: slices.Clone(p.movement),
+		shifts:       mat.NewDense(len(p.observed), len(p.Shape), nil), spreads: slices.Clone(p.movement),
 		gains: slices.Repeat([]float64{1}, len(p.observed)),
 	}
 }
@@ -145,7 +145,7 @@ func (p *patch) variance(residual []complex128, b dsp.Band) float64 {
 // jump moves each multiplet to its best match within reach, which frees one that has locked on to the wrong line of its pattern.
 func (p *patch) jump(b dsp.Band) {
 	parts, residual := complexRows(len(p.multiplets), len(b.Cells)), make([]complex128, len(b.Cells))
-	cross, correlation, reach := make([]complex128, len(b.Cells)), make([]float64, p.Size), make([]float64, len(p.Box.Shape))
+	cross, correlation, reach := make([]complex128, len(b.Cells)), make([]float64, p.Size), make([]float64, len(p.Shape))
 	for n := range p.observed {
 		p.placed(parts, residual, b, n)
 		for c, m := range p.multiplets {
@@ -238,7 +238,7 @@ func (p *patch) mean(m *multiplet, values []float64) float64 {
 
 // whole returns the band of all frequencies.
 func (p *patch) whole() dsp.Band {
-	none := make([]float64, len(p.Box.Shape))
+	none := make([]float64, len(p.Shape))
 	return p.Band(none, none)
 }
 
@@ -247,7 +247,7 @@ func (p *patch) centre() {
 	all := p.whole()
 	ramp := make([]complex128, len(all.Cells))
 	for _, m := range p.multiplets {
-		offset := make([]float64, len(p.Box.Shape))
+		offset := make([]float64, len(p.Shape))
 		for d := range offset {
 			column := mat.Col(nil, d, m.shifts)
 			offset[d] = p.mean(m, column)

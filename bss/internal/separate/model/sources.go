@@ -87,7 +87,7 @@ func (s *Spectra) Sources(ctx context.Context, a *mat.Dense, dimensions int, gai
 	for _, p := range found.patches {
 		for _, m := range p.multiplets {
 			p.Paste(still.RawRowView(m.source), 1, m.shape)
-			centre := centreOf(p.Box.Shape, separate.Indices(p.Size), m.shape)
+			centre := centreOf(p.Shape, separate.Indices(p.Size), m.shape)
 			for d, origin := range p.Origin {
 				centre[d] += float64(origin)
 			}

@@ -54,7 +54,7 @@ func (s *Spectra) Widening(a *mat.Dense, found *Sources) (best Push) {
 			var pull, weighted, squares float64
 			for cell, amount := range free.RawRowView(k) {
 				if lack := -free.At(l, cell); lack > 0 && amount > 0 {
-					pull, weighted, squares = pull+lack*amount, weighted+math.Pow(lack, 3)*amount, squares+math.Pow(lack*amount, 2)
+					pull, weighted, squares = pull+lack*amount, weighted+lack*lack*lack*amount, squares+lack*lack*amount*amount
 				}
 			}
 			if pull /= floats.Norm(free.RawRowView(k), 2); pull > strongest {

@@ -59,7 +59,7 @@ func (e Evidence) Fit(a *mat.Dense) *Fit {
 			}
 		}
 	}
-	fit.Cost = 2 * math.Pow(e.Gain/e.Usual, 2)
+	fit.Cost = 2 * e.Gain * e.Gain / (e.Usual * e.Usual)
 	for k, used := range uses {
 		if used > 0 { // The selector took all sources as equally common.
 			fit.Misfit -= 2 * used * math.Log(float64(sources)*used/floats.Sum(uses))

@@ -47,7 +47,7 @@ func (s *selector) fit(f *Feature, standardError float64) (variance, cost float6
 		s.b[k] = floats.Dot(s.columns.RawRowView(k), f.Y) / f.Size
 	}
 	// A small peak may be anything, so its errors are Cauchy's. A sixth of all area is no outlier.
-	least, tails := math.Pow(standardError/f.Size, 2), 1+40*min(f.Share, 0.15)
+	least, tails := standardError*standardError/(f.Size*f.Size), 1+40*min(f.Share, 0.15)
 	s.feature, s.variance = f, least
 	for round := 1; ; round++ {
 		s.chooseBest()
@@ -76,7 +76,7 @@ func (s *selector) cost() float64 {
 	cost, f := s.left/s.variance+s.volume+s.prior(s.size), s.feature
 	for k, present := range s.present {
 		if present && f.Kind != Crest {
-			negative, systematic := min(s.amount(k)+f.Slack, 0), float64(len(f.Y))*max(s.variance-math.Pow(f.Noise/f.Size, 2), 0)
+			negative, systematic := min(s.amount(k)+f.Slack, 0), float64(len(f.Y))*max(s.variance-f.Noise*f.Noise/(f.Size*f.Size), 0)
 			cost += steepness*math.Log1p(negative*negative/(trough*trough+9*s.table.At(k, k)*(s.variance+systematic))) - 2*math.Ln2
 		}
 	}
