@@ -37,20 +37,23 @@ func (j *job) findSources(ctx context.Context, signed bool) (err error) {
 	if j.sources, err = fit(j.A); err != nil || signed || j.spectra.ChangesSign || j.Route != Whole || j.choice.Dimensions() < j.choice.Sources() {
 		return err
 	}
-	for round := 0; round < j.choice.Sources() && j.sources.Misfit() > 2*profile.Repeatability; round++ {
-		push, wider := j.spectra.Widening(j.A, j.sources), mat.DenseCopyOf(j.A)
+	a, sources, pushes := j.A, j.sources, []model.Push{}
+	for round := 0; round < j.choice.Sources() && sources.Misfit() > 2*profile.Repeatability; round++ {
+		push, wider := j.spectra.Widening(a, sources), mat.DenseCopyOf(a)
 		if push.Amount == 0 {
 			break
 		}
-		wider.SetCol(push.Source, push.Profile(j.A))
-		sources, err := fit(wider)
-		// Any wider cone fits tangled multiplets somewhat better.
-		if err != nil || 2*sources.Misfit() > j.sources.Misfit() {
-			return err
+		wider.SetCol(push.Source, push.Profile(a))
+		better, err := fit(wider)
+		if err != nil || better.Misfit() > 0.9*sources.Misfit() {
+			break
 		}
-		j.A, j.sources, j.rivals = wider, sources, append(j.rivals, push) // Only a sign holds it, so it may lie as far again.
+		// Any wider cone fits tangled multiplets somewhat better.
+		if a, sources, pushes = wider, better, append(pushes, push); 2*sources.Misfit() < j.sources.Misfit() {
+			j.A, j.sources, j.rivals = a, sources, pushes // Only a sign holds those profiles, so they may lie as far again.
+		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // movement returns the shifts and widths in the terms of the problem, or nil if none were fitted.

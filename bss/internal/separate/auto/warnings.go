@@ -48,16 +48,18 @@ func (j *job) warnOfProfiles() {
 	sources := separate.Indices(j.choice.Sources())
 	lone := slices.IndexFunc(sources, func(k int) bool { return j.choice.Places(k) == 0 })
 	vague := slices.IndexFunc(sources, func(k int) bool { return 2*mat.Norm(j.Margins.ColView(k), 1) > mat.Norm(j.A.ColView(k), 1) })
+	// Blended profiles lie closer together than the true ones, so a large push counts even if it changes little.
+	doubt := func(r model.Push) float64 { return max(j.departure(r), r.Amount/2) }
 	var widest model.Push
 	for _, r := range j.rivals {
-		if j.departure(r) > j.departure(widest) {
+		if doubt(r) > doubt(widest) {
 			widest = r
 		}
 	}
 	switch {
-	case j.departure(widest) > tolerated:
-		j.warn("%s shares most of its peaks with %s, as isomers and relatives do, so it may hold some of that one, and its concentrations may be %.0f %% off. "+
-			"Ambiguity gives their range. A mixture that lacks either, or a pure spectrum, would settle it.", j.source(widest.Source), j.source(widest.Other), 100*j.departure(widest))
+	case doubt(widest) > tolerated:
+		j.warn("%s shares most of its peaks with %s, as isomers and relatives do, so it may hold some of that one, and its concentrations may be %.0f %% off or more. "+
+			"Ambiguity gives their range. A mixture that lacks either, or a pure spectrum, would settle it.", j.source(widest.Source), j.source(widest.Other), 100*doubt(widest))
 	case vague >= 0:
 		j.warn("%s is barely measured: its concentrations are uncertain by over half. It may be an artefact. More scans or more mixtures would tell.", j.source(vague))
 	case lone >= 0 && len(sources) > 1:

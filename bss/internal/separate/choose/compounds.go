@@ -77,7 +77,7 @@ func withStandard(fit *profile.Fit, profileOfStandard []float64) *profile.Fit {
 	for range sources {
 		best = slices.MinFunc([]*profile.Fit{best.Polish(polished), cheapest(best, swaps(best, sources))}, byCost)
 	}
-	if best.Cost > plain.Cost {
+	if best.Cost-profile.ColumnCost > plain.Cost { // A sample is as likely to hold a standard as not.
 		return nil
 	}
 	var whole mat.Dense
