@@ -45,12 +45,13 @@ func (j *job) findErrors() {
 // found could hold some of another that has signal under its peaks. Its true profile then lies further from that one.
 func (j *job) findRivals() {
 	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
+	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
 	overlaps := j.spectra.Overlaps(j.sources.S)
 	_, sources := j.A.Dims()
 	for k := range sources {
 		for l := 0; l < sources && j.Route != Blends && !j.spectra.ChangesSign; l++ {
 			if l != k {
-				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: hidden * math.Pow(overlaps.At(k, l), 2)})
+				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: overlaps.At(k, l) * (hidden*overlaps.At(k, l) + hinted*j.sources.Misfit())})
 			}
 		}
 	}

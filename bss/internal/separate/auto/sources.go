@@ -49,7 +49,7 @@ func (j *job) findSources(ctx context.Context, signed bool) (err error) {
 			break
 		}
 		// Any wider cone fits tangled multiplets somewhat better.
-		if a, sources, pushes = wider, better, append(pushes, push); 2*sources.Misfit() < j.sources.Misfit() {
+		if a, sources, pushes = wider, better, append(pushes, push); 1.5*sources.Misfit() < j.sources.Misfit() {
 			j.A, j.sources, j.rivals = a, sources, pushes // Only a sign holds those profiles, so they may lie as far again.
 		}
 	}

@@ -124,9 +124,9 @@ func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
 			size, left = size+x*x, left+residual*residual
 		}
 	}
-	noise := f.Noise * f.Noise * float64(len(r.points)*len(f.training))
+	noise := noisy * f.Noise * f.Noise * float64(len(r.points)*len(f.training))
 	described := Region{Top: r.top, Size: math.Sqrt(size), Misfit: math.Sqrt(max(left-noise, 0)), Area: floats.Norm(r.sums, 2), Unexplained: r.unexplained}
-	if left < noisy*noise || (len(f.Shape) > 1 && f.Movement < 0.02) || floats.Norm(r.areas, 1) == 0 {
+	if left < noise || (len(f.Shape) > 1 && f.Movement < 0.02) || floats.Norm(r.areas, 1) == 0 {
 		return described, nil
 	}
 	// The second try allows three times the movement, and the third a multiplet that wanders. Each must earn its freedom.
