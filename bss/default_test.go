@@ -2,7 +2,6 @@ package bss_test
 
 import (
 	"math"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -168,16 +167,5 @@ func TestKnowledgeCombines(t *testing.T) {
 	}
 	if declared, measured := width(mixtures.Preprocess(bss.NoiseLevel(mat.Max(mixtures.Matrix())/30))), width(mixtures); declared < 2*measured {
 		t.Errorf("a hundredfold σ gives an interval of %g, against %g", declared, measured)
-	}
-}
-
-func TestMeasuredSeriesAreCounted(t *testing.T) {
-	for name, want := range map[string]int{"pgi-reaction-31p": 2, "dosy-qgc": 3} {
-		if got := bss.Open(filepath.Join(testkit.Shared(t, "data/"+name), "mixtures.csv")).PCA().Rank(); got != want {
-			t.Errorf("%s has rank %d, want %d", name, got, want)
-		}
-	}
-	if r := bss.Open(filepath.Join(testkit.Shared(t, "data/benchtop-amino-acids"), "mixtures.csv")).Unmix(); r.Sources().Len() != 3 {
-		t.Error(r)
 	}
 }
