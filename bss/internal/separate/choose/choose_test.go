@@ -116,6 +116,14 @@ func TestStandardAmongReactants(t *testing.T) {
 	}
 }
 
+func TestSlightEnrichmentsAreNoStandard(t *testing.T) {
+	a := mat.NewDense(5, 4, nil)
+	a.Apply(func(n, k int, _ float64) float64 { return 10 + separate.Identity(5).At(n, k) }, a)
+	if c := wantProfiles(t, request(6, a, pure(4, 3)...), a); c.Standard >= 0 {
+		t.Errorf("source %d was taken for a standard", c.Standard)
+	}
+}
+
 func TestBlendsOfMaterialsThatShareEveryPeak(t *testing.T) {
 	a := mat.NewDense(6, 3, []float64{1, 0, 0, 0, 1, 0, 0, 0, 1, 0.5, 0.5, 0, 0.2, 0.3, 0.5, 0.4, 0.1, 0.5})
 	c, err := Blends(request(5, a, slices.Collect(slices.Chunk(randomAmounts(5, 40, 3).RawMatrix().Data, 3))...), nil)

@@ -46,11 +46,20 @@ func isBlend(fit *profile.Fit, k int) bool {
 	a.SetCol(k, blend.RawVector().Data)
 	saved := fit.Prices[k] * float64(fit.Mixtures()-fit.Sources()+1) / float64(fit.Mixtures()-1)
 	// A constant has no price to save. It is left to withStandard if the others add up to it.
-	const near = 0.05
-	if column := mat.Col(nil, k, fit.A); 1-math.Pow(floats.Sum(column), 2)/float64(len(column)) < near*near && floats.Distance(column, blend.RawVector().Data, 2) < near {
+	var widest float64
+	for l := range fit.Sources() {
+		widest = max(widest, variation(fit.A, l))
+	}
+	if near := min(0.05, widest/5); variation(fit.A, k) < near && floats.Distance(mat.Col(nil, k, fit.A), blend.RawVector().Data, 2) < near {
 		return true
 	}
 	return blend.Norm(2) > 0 && fit.Fit(a).Misfit < fit.Misfit+saved
+}
+
+// variation returns the sine between a unit profile and a constant one.
+func variation(a *mat.Dense, k int) float64 {
+	total := mat.Sum(a.ColView(k))
+	return math.Sqrt(max(1-total*total/float64(a.RawMatrix().Rows), 0))
 }
 
 // withStandard adds a constant source, last, if a resolved line is constant and the score falls; otherwise it returns nil.

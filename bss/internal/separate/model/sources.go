@@ -85,8 +85,14 @@ func (s *Spectra) Sources(ctx context.Context, a *mat.Dense, dimensions int, gai
 	}
 	found.patches = slices.DeleteFunc(found.patches, func(p *patch) bool { return p == nil })
 	for _, p := range found.patches {
+		var total float64
 		for _, m := range p.multiplets {
-			p.Paste(still.RawRowView(m.source), 1, m.shape)
+			total += floats.Norm(m.shape, 1)
+		}
+		for _, m := range p.multiplets {
+			if p.Paste(still.RawRowView(m.source), 1, m.shape); floats.Norm(m.shape, 1) < total/20 {
+				continue // So small a part may only mop up the misfit of the others, and its shifts mean nothing.
+			}
 			centre := centreOf(p.Shape, separate.Indices(p.Size), m.shape)
 			for d, origin := range p.Origin {
 				centre[d] += float64(origin)
