@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -17,7 +18,7 @@ type Box struct {
 
 	whole     []int // the spectrum's shape
 	halfShape []int
-	direct    *fourier.FFT
+	direct    *kernel.FFT
 	indirect  []*fourier.CmplxFFT
 	scratch   []complex128
 }
@@ -36,7 +37,7 @@ func NewBox(points, shape []int, padding []float64) *Box {
 			b.indirect = append(b.indirect, fourier.NewCmplxFFT(length))
 			continue
 		}
-		b.direct, b.halfShape[d] = fourier.NewFFT(length), length/2+1
+		b.direct, b.halfShape[d] = kernel.FFTOf(length), length/2+1
 		b.scratch = make([]complex128, b.Size/length*b.halfShape[d])
 	}
 	return b
@@ -71,7 +72,7 @@ cells:
 
 // Transform sets dst to the coefficients of the values, and returns it.
 func (b *Box) Transform(dst []complex128, values []float64) []complex128 {
-	line, half := b.direct.Len(), b.direct.Len()/2+1
+	line, half := b.Shape[len(b.Shape)-1], b.halfShape[len(b.Shape)-1]
 	for i := range b.Size / line {
 		b.direct.Coefficients(dst[i*half:][:half], values[i*line:][:line])
 	}
@@ -86,7 +87,7 @@ func (b *Box) Invert(dst []float64, band Band, coefficients []complex128) []floa
 		b.scratch[cell] = complex(real(coefficients[f])/float64(b.Size), imag(coefficients[f])/float64(b.Size))
 	}
 	b.alongIndirect(b.scratch, (*fourier.CmplxFFT).Sequence)
-	line, half := b.direct.Len(), b.direct.Len()/2+1
+	line, half := b.Shape[len(b.Shape)-1], b.halfShape[len(b.Shape)-1]
 	for i := range b.Size / line {
 		b.direct.Sequence(dst[i*line:][:line], b.scratch[i*half:][:half])
 	}

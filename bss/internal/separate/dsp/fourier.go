@@ -3,9 +3,8 @@ package dsp
 import (
 	"math"
 	"math/bits"
-	"sync"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
 
 // FastLength returns a length of at least n, and at most a quarter more, whose Fourier transform is quick.
@@ -18,18 +17,6 @@ func FastLength(n int) int {
 	return multiple * unit
 }
 
-// plans holds a pool of transforms for each length, since making one costs more than using it.
-var plans sync.Map
-
-// withPlan lends a real transform of that length.
-func withPlan(length int, use func(*fourier.FFT)) {
-	entry, _ := plans.LoadOrStore(length, &sync.Pool{New: func() any { return fourier.NewFFT(length) }})
-	pool := entry.(*sync.Pool)
-	plan := pool.Get().(*fourier.FFT)
-	use(plan)
-	pool.Put(plan)
-}
-
 // Transform returns the Fourier coefficients of a line, at the frequencies 2πi/length
 // radians a point. A straight stretch from its end back to its start fills that length.
 func Transform(line []float64, length int) (coefficients []complex128) {
@@ -37,7 +24,8 @@ func Transform(line []float64, length int) (coefficients []complex128) {
 	for i := copy(closed, line); i < length; i++ {
 		closed[i] = last + (first-last)*float64(i-len(line)+1)/float64(length-len(line)+1)
 	}
-	withPlan(length, func(plan *fourier.FFT) { coefficients = plan.Coefficients(nil, closed) })
+	coefficients = make([]complex128, length/2+1)
+	kernel.FFTOf(length).Coefficients(coefficients, closed)
 	return coefficients
 }
 
@@ -48,7 +36,8 @@ func Filter(coefficients, response []complex128) (line []float64) {
 	for i, gain := range response {
 		product[i] = coefficients[i] * gain * scale
 	}
-	withPlan(2*(len(response)-1), func(plan *fourier.FFT) { line = plan.Sequence(nil, product) })
+	line = make([]float64, 2*(len(response)-1))
+	kernel.FFTOf(len(line)).Sequence(line, product)
 	return line
 }
 
