@@ -43,18 +43,33 @@ func (u user) withLab(script string) user {
 	return u
 }
 
-// TestTheConfigurationCannotMoveJupyter runs nbclassic too, if it is installed: it has JupyterLab's server and its way with old settings.
+// newUserOf returns a user whose lab starts that Jupyter. It skips the test if there is none on the PATH.
+func newUserOf(t *testing.T, jupyter string) user {
+	program, err := exec.LookPath(jupyter)
+	if err != nil {
+		t.Skip(err)
+	}
+	return newUser(t).withLab("exec '" + program + `' "$@"`)
+}
+
+// TestTheConfigurationCannotMoveJupyter runs JupyterLab if it is on the PATH, and
+// likewise nbclassic, which has JupyterLab's server and its way with old settings.
 func TestTheConfigurationCannotMoveJupyter(t *testing.T) {
 	need(t, "jupyter-notebook", "/usr/bin/jupyter-notebook", "--version")
-	for _, c := range [][2]string{{"jupyter-notebook", "jupyter"}, {"jupyter-nbclassic", "jupyter"}, {"jupyter-nbclassic", "jupyter_server"}} {
-		t.Run(c[0]+" "+c[1], func(t *testing.T) {
-			program, err := exec.LookPath(c[0])
-			if err != nil {
-				t.Skip(err)
-			}
-			u := newUser(t).withLab("exec " + program + ` "$@"`)
+	for _, c := range []struct{ program, file, app string }{
+		{"jupyter-notebook", "jupyter", "NotebookApp"},
+		{"jupyter-nbclassic", "jupyter", "NotebookApp"},
+		{"jupyter-nbclassic", "jupyter_server", "NotebookApp"},
+		{"jupyter-lab", "jupyter", "NotebookApp"},
+		{"jupyter-lab", "jupyter", "ServerApp"},
+		{"jupyter-lab", "jupyter_server", "NotebookApp"},
+		{"jupyter-lab", "jupyter_server", "ServerApp"},
+		{"jupyter-lab", "jupyter_lab", "LabApp"},
+	} {
+		t.Run(c.program+" "+c.file+" "+c.app, func(t *testing.T) {
+			u := newUserOf(t, c.program)
 			port, configured := sparePort(t, loopback), sparePort(t, otherLoopback)
-			put(t, u.dir+"/config/"+c[1]+"_config.py", fmt.Sprintf("c.NotebookApp.ip = %q\nc.NotebookApp.port = %d\nc.NotebookApp.base_url = '/my/lab/'\n", otherLoopback, configured))
+			put(t, u.dir+"/config/"+c.file+"_config.py", fmt.Sprintf("app = c.%s\napp.ip = %q\napp.port = %d\napp.base_url = '/my/lab/'\n", c.app, otherLoopback, configured))
 			lab := u.command("nmrbss", "lab", "course", "--builtin", "--no-browser", fmt.Sprint("--port=", port))
 			log, logWriter := io.Pipe()
 			lab.Stdout, lab.Stderr = logWriter, logWriter

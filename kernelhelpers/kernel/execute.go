@@ -55,7 +55,7 @@ func (e *executor) interrupt() {
 
 func (e *executor) execute(ctx context.Context, r request) object {
 	if r.received.Before(e.failed) {
-		return object{"status": "aborted", "execution_count": e.count}
+		return object{"status": "aborted"} // JupyterLab would show a count, as if the cell had run
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()

@@ -19,7 +19,7 @@ import (
 	"time"
 )
 
-// These tests use Debian's Jupyter, whichever other is on the PATH.
+// These tests use Debian's Jupyter, whichever other is on the PATH, unless they ask for one by newUserOf.
 const python = "/usr/bin/python3"
 
 // need skips a test whose tool does not run, or under CI fails it.
@@ -93,11 +93,15 @@ const figureCell = `import nb "github.com/nmrbss/nmrbss/kernelhelpers"
 mixtures, _ := data.Terpenes()
 nb.Show(mixtures)`
 
-func (u user) writeNotebook(name, code string) {
-	source, _ := json.Marshal(code)
+func (u user) writeNotebook(name string, code ...string) {
+	var cells []object
+	for _, source := range code {
+		cells = append(cells, object{"cell_type": "code", "metadata": object{}, "execution_count": nil, "outputs": []object{}, "source": source})
+	}
+	encoded, _ := json.Marshal(cells)
 	put(u.t, filepath.Join(u.dir, name), fmt.Sprintf(`{"nbformat": 4, "nbformat_minor": 4,
 	 "metadata": {"kernelspec": {"name": "gonb", "display_name": "Go (gonb)", "language": "go"}},
-	 "cells": [{"cell_type": "code", "metadata": {}, "execution_count": null, "outputs": [], "source": %s}]}`, source))
+	 "cells": %s}`, encoded))
 }
 
 func TestProtocol(t *testing.T) {

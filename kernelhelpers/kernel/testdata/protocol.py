@@ -45,7 +45,7 @@ class Builtin(jupyter_kernel_test.KernelTests):
         self.kc.execute("!echo too far")
         failed, later = (self.get_non_kernel_info_reply(timeout=PATIENCE)["content"] for _ in range(2))
         self.assertIn("%wasm is not supported", failed["evalue"])
-        self.assertEqual(later["status"], "aborted")
+        self.assertEqual(later, {"status": "aborted"})  # with a count, it would seem to have run
         self.assertEqual(self.run_cell("!true")[0]["status"], "ok")
 
     def test_run_all_stops_at_a_syntax_error_in_its_first_cell(self):
