@@ -171,9 +171,9 @@ func Orthonormal(a *mat.Dense) *mat.Dense {
 // Leading returns the first few left singular vectors of X and their values, at a cost that is linear
 // in its rows. It iterates on a subspace (Halko et al. 2011), starting from the strongest rows.
 func Leading(x *mat.Dense, count int) (left *mat.Dense, singular []float64) {
-	const rounds = 4
+	const rounds, small = 4, 32 // rows, which are decomposed as quickly in full
 	rows, _ := x.Dims()
-	if count = min(count, rows); rows <= 4*count {
+	if count = min(count, rows); rows <= max(4*count, small) {
 		singular, left = Subspace(x)
 		return mat.DenseCopyOf(left.Slice(0, rows, 0, count)), singular[:count]
 	}

@@ -83,7 +83,7 @@ func Solve(ctx context.Context, p Problem) (separate.Solution, error) {
 	j.warnOfMixtures()
 	j.warnOfRegions()
 	j.Movement = j.movement()
-	j.Residual = j.mixtures(j.points(j.spectra.Residual(j.A, j.sources)))
+	j.Residual = j.mixtures(j.points(j.spectra.Residual(j.sources)))
 	if j.S = j.points(j.sources.S); !signed {
 		separate.ClipNegatives(j.S)
 	}

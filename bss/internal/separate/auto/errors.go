@@ -27,7 +27,7 @@ func (j *job) findErrors() {
 	mixtures, sources := j.A.Dims()
 	j.Below, j.Above, j.Margins = mat.NewDense(mixtures, sources, nil), mat.NewDense(mixtures, sources, nil), &mat.Dense{}
 	j.findRivals()
-	misfit := j.sources.Misfit() / coverage // What the model leaves of the lines may be missing from their amounts.
+	misfit := (j.sources.Misfit() - profile.Repeatability) / coverage // What the model leaves of the lines may be missing from their amounts.
 	for _, r := range j.rivals {
 		for n, amount := range r.Profile(j.A) {
 			j.Below.Set(n, r.Source, max(j.Below.At(n, r.Source), j.A.At(n, r.Source)-amount))
@@ -51,7 +51,7 @@ func (j *job) findRivals() {
 	for k := range sources {
 		for l := 0; l < sources && j.Route != Blends && !j.spectra.ChangesSign; l++ {
 			if l != k {
-				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: overlaps.At(k, l) * (hidden*overlaps.At(k, l) + hinted*j.sources.Misfit())})
+				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: overlaps.At(k, l) * (hidden*overlaps.At(k, l) + hinted*(j.sources.Misfit()-profile.Repeatability))})
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
@@ -36,7 +37,7 @@ func CountProfiles(ctx context.Context, p Problem) (count int) {
 	for pure := profile.Pure(j.features.Features); len(pure) > 0; {
 		first, recurs := pure[0], false
 		pure = slices.DeleteFunc(pure, func(f profile.Feature) bool {
-			same := profile.Sine(&first, &f) < 3*f.Angle(profile.Repeatability)
+			same := profile.Sine(&first, &f) < dsp.Reach*f.Angle(profile.Repeatability)
 			recurs = recurs || (same && !f.Place.Near(first.Place))
 			return same
 		})

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
@@ -25,59 +24,69 @@ func (j *job) settleSigns() (signed bool) {
 	if !j.spectra.ChangesSign {
 		separate.ClipNegatives(j.A)
 	}
-	const signedShare = 0.002 // of the energy; a phase error of a few degrees gives less
+	const signedShare = tolerated * tolerated // of the energy; a phase error of a few degrees gives less
 	return floats.Sum(down) > signedShare*floats.Sum(up)
 }
 
-// findSources fits S, and then widens A's cone for as long as the whole model fits clearly better for it.
+// findSources fits S, and then tries other profiles in the whole model.
 func (j *job) findSources(ctx context.Context, signed bool) (err error) {
-	fit := func(a *mat.Dense) (*model.Sources, error) {
-		return j.spectra.Sources(ctx, a, j.choice.Dimensions(), j.choice.Gain, signed)
-	}
-	if j.sources, err = fit(j.A); err != nil || signed || j.spectra.ChangesSign || j.Route != Whole || j.choice.Dimensions() < j.choice.Sources() {
+	j.sources, err = j.spectra.Sources(ctx, j.A, j.choice.Dimensions(), j.choice.Gain, signed)
+	if err != nil || signed || j.spectra.ChangesSign || j.Route != Whole || j.choice.Dimensions() < j.choice.Sources() {
 		return err
 	}
-	a, sources, pushes := j.A, j.sources, []model.Push{}
-	for round := 0; round < j.choice.Sources() && sources.Misfit() > 2*profile.Repeatability; round++ {
-		push, wider := j.spectra.Widening(a, sources), mat.DenseCopyOf(a)
-		if push.Amount == 0 {
-			break
-		}
-		wider.SetCol(push.Source, push.Profile(a))
-		better, err := fit(wider)
-		if err != nil || better.Misfit() > 0.9*sources.Misfit() {
-			break
-		}
-		// Any wider cone fits tangled multiplets somewhat better.
-		if a, sources, pushes = wider, better, append(pushes, push); 1.5*sources.Misfit() < j.sources.Misfit() {
-			j.A, j.sources, j.rivals = a, sources, pushes // Only a sign holds those profiles, so they may lie as far again.
+	for _, improve := range []func(context.Context) bool{j.unmove, j.widen} {
+		for range j.choice.Sources() {
+			if j.sources.Misfit() < clearly*profile.Repeatability || !improve(ctx) {
+				break
+			}
 		}
 	}
+	j.A = j.sources.A()
 	return ctx.Err()
 }
 
-// movement returns the shifts and widths in the terms of the problem, or nil if none were fitted.
-func (j *job) movement() *separate.Movement {
-	if j.spectra.Still {
-		return nil
+// clearly is the factor by which a misfit falls when its energy is halved.
+const clearly = math.Sqrt2
+
+// unmove chooses A again with the multiplets put back in their places, where the features
+// have smaller errors. It keeps that A, and says so, if the model fits better for it.
+func (j *job) unmove(ctx context.Context) (kept bool) {
+	e := j.sources.Unmoved()
+	if len(e.Features) == 0 {
+		return false
 	}
-	direct := j.spectra.Direct()
-	found := &separate.Movement{Broadening: make([]float64, len(j.order))}
-	for row, h := range j.spectra.LineShapes {
-		found.Broadening[j.order[row]] = (h.Broadening() + j.sources.Broadening(row)) * math.Abs(j.grids[direct].Step)
+	choice := j.choice.Again(ctx, e)
+	a := j.spectra.Expand(choice.Refined.A)
+	separate.ClipNegatives(a)
+	var change mat.Dense
+	if change.Sub(a, j.sources.A()); mat.Norm(&change, 2) < 2*profile.Repeatability {
+		return false
 	}
-	for _, m := range j.sources.Multiplets {
-		moving := separate.Multiplet{Source: m.Source}
-		for d, grid := range j.grids {
-			shifts := make([]float64, len(j.order))
-			for row, n := range j.order {
-				if shifts[n] = m.Shifts.At(row, d) * grid.Step; d == direct {
-					shifts[n] += j.spectra.LineShapes[row].Shift() * grid.Step
-				}
-			}
-			moving.Centre, moving.Shifts = append(moving.Centre, j.position(d, m.Centre[d])), append(moving.Shifts, shifts)
+	sources, err := j.spectra.Sources(ctx, a, choice.Dimensions(), j.choice.Gain, false)
+	if err != nil || sources.Misfit() > (1-tolerated)*j.sources.Misfit() {
+		return false
+	}
+	j.choice, j.sources = choice, sources
+	return true
+}
+
+// widen pushes one profile outwards for as long as the model fits better. Any wider cone fits
+// tangled multiplets somewhat better, so it keeps the push, and says so, only if the gain is clear.
+func (j *job) widen(ctx context.Context) (kept bool) {
+	const step = 2 * tolerated
+	best := j.sources
+	push, called := best.Widening()
+	for push.Amount = step; called && ctx.Err() == nil; push.Amount += step {
+		wider, err := j.sources.With(push.Source, push.Profile(j.sources.A()))
+		if err != nil || wider.Misfit() > (1-tolerated)*best.Misfit() {
+			break
 		}
-		found.Multiplets = append(found.Multiplets, moving)
+		best = wider
 	}
-	return found
+	if clearly*best.Misfit() > j.sources.Misfit() {
+		return false
+	}
+	push.Amount -= step // Only a sign holds that profile, against the features, so it may be off by as much.
+	j.sources, j.rivals = best, append(j.rivals, push)
+	return true
 }

@@ -12,10 +12,10 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/choose"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/model"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
-// tolerated is the relative error of amounts from which a chemist would want to be told.
-const tolerated = 0.05
+const tolerated = profile.Tolerated
 
 func (j *job) warn(format string, arguments ...any) {
 	j.Warnings = append(j.Warnings, capital(fmt.Sprintf(format, arguments...)))
@@ -92,20 +92,15 @@ func (j *job) warnOfRegions() {
 	worst := func(measure func(model.Region) float64) model.Region {
 		return slices.MaxFunc(j.sources.Regions, func(a, b model.Region) int { return cmp.Compare(measure(a), measure(b)) })
 	}
-	tangled := func(r model.Region) float64 {
-		if !r.Shared || r.Area < worthSaying*area {
-			return 0
-		}
-		return r.Misfit / r.Size
-	}
+	doubted, doubt := j.sources.MostDoubtful()
 	switch {
 	case area == 0:
 	case unexplained > tolerated*area:
 		j.warn("%.0f %% of the area follows no source, most of it near %s. If that is a solvent, Exclude it; otherwise raise Sources.",
 			100*unexplained/area, j.where(worst(func(r model.Region) float64 { return r.Unexplained }).Top))
-	case tangled(worst(tangled)) > 3*tolerated:
-		j.warn("multiplets overlap and move apart near %s, where the model leaves %.0f %% of the signal, so peaks there may be in the wrong source. "+
-			"More mixtures, or a buffer that holds the shifts, would help.", j.where(worst(tangled).Top), 100*tangled(worst(tangled)))
+	case doubt > 0.5:
+		j.warn("the model leaves enough near %s to make up half of %s, so peaks there may be in the wrong source. "+
+			"If multiplets overlap and move there, more mixtures, or a buffer that holds the shifts, would help.", j.where(worst(func(r model.Region) float64 { return r.Errors[doubted] }).Top), j.source(doubted))
 	case misfit > 5*tolerated*size:
 		j.warn("the model leaves %.0f %% of the signal unexplained, most of it near %s. Look at PlotResidual, and Exclude what is no compound.",
 			100*misfit/size, j.where(worst(func(r model.Region) float64 { return r.Misfit }).Top))

@@ -16,7 +16,7 @@ import (
 // The basis, if there is one, takes the features' terms to the mixtures.
 func Blends(r Request, basis *mat.Dense) (Choice, error) {
 	const nearlyPure, trust = 0.9, 0.03 // of a mixture; the relative error of a material's area between preparations
-	e := r.With(profile.Distinct(r.Features, 1))
+	e := r.With(profile.Distinct(r.Features))
 	z := mat.NewDense(e.Mixtures(), len(e.Features), nil)
 	for j, f := range e.Features {
 		z.SetCol(j, floats.ScaleTo(make([]float64, len(f.Y)), 1/f.Error(trust), f.Y))

@@ -37,7 +37,7 @@ type Choice struct {
 // Choose counts the sources on the features that it trusts, and then turns
 // their profiles with the help of all. The only error of its own is that of asking for too many.
 func Choose(ctx context.Context, r Request) (Choice, error) {
-	trusted := r.With(profile.Distinct(profile.Trusted(r.Features), 2))
+	trusted := r.With(profile.Distinct(profile.Trusted(r.Features)))
 	fits := counts(ctx, trusted, r.Sources)
 	best := slices.MinFunc(fits, byCost)
 	c := Choice{Standard: -1}
@@ -53,7 +53,7 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	if wanted := max(r.Sources, 1); r.Sources > 0 && wanted != fit.Sources() {
 		fit, c.Standard = fits[min(wanted, len(fits))-1], -1
 	}
-	c.Fit = improve(ctx, fit.With(profile.Distinct(r.Features, 1.5)).Fit(mat.DenseCopyOf(fit.A)).Polish(polished), c.Standard)
+	c.Fit = improve(ctx, fit.With(profile.Distinct(r.Features)).Fit(mat.DenseCopyOf(fit.A)).Polish(polished), c.Standard)
 	all := r.Features
 	if more := beyond(c.Fit, pure, r.Sources); more != c.Fit {
 		c.Fit, all = more, slices.DeleteFunc(slices.Clone(all), func(f profile.Feature) bool { return !f.Pure })
@@ -64,8 +64,20 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	if r.Sources == 0 {
 		c.Counted = c.Sources()
 	}
-	c.Refined = c.With(all).Fit(mat.DenseCopyOf(c.A)).Polish(polished).LearnGain().Polish(3 * polished)
+	c.refine(all)
 	return c, ctx.Err()
+}
+
+func (c *Choice) refine(all []profile.Feature) {
+	c.Refined = c.With(all).Fit(mat.DenseCopyOf(c.A)).Polish(polished).LearnGain().Polish(3 * polished)
+}
+
+// Again turns the profiles to better features of the same mixtures.
+func (c Choice) Again(ctx context.Context, e profile.Evidence) Choice {
+	e.Usual = c.Usual
+	c.Fit = improve(ctx, e.With(profile.Distinct(e.Features)).Fit(mat.DenseCopyOf(c.A)).Polish(polished), c.Standard)
+	c.refine(e.Features)
+	return c
 }
 
 // Dimensions returns how many the profiles span.

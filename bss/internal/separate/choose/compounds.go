@@ -22,22 +22,21 @@ func prune(fit *profile.Fit, possible func([]float64) bool) *profile.Fit {
 	return fit
 }
 
-// leads reports whether a source is a large part of any area. A distortion of lines is never more than a correction to one.
+// leads reports whether a source is over a quarter of any area. A distortion of lines is never more than a correction to one.
 func leads(fit *profile.Fit, k int) bool {
 	areas := slices.ContainsFunc(fit.Features, func(f profile.Feature) bool { return f.Kind == profile.Integral })
-	var largest, positive, negative float64
 	for j, f := range fit.Features {
-		if share := fit.Share(j, k); f.Kind == profile.Integral || !areas {
-			largest, positive, negative = max(largest, share), positive+max(share, 0), negative+max(-share-f.Slack, 0)
+		if (f.Kind == profile.Integral || !areas) && fit.Share(j, k) > 0.25 {
+			return true
 		}
 	}
-	return largest > 0.3 && (!areas || positive > 2*negative)
+	return false
 }
 
 // isBlend reports whether a profile is a sum of others, as that of a part which compounds share is.
 // Stated as one, it must fit nearly as well, for the price of those shares alone.
 func isBlend(fit *profile.Fit, k int) bool {
-	if fit.Sources() < 3 {
+	if fit.Sources() <= 2 {
 		return false
 	}
 	var blend mat.VecDense
@@ -50,7 +49,7 @@ func isBlend(fit *profile.Fit, k int) bool {
 	for l := range fit.Sources() {
 		widest = max(widest, variation(fit.A, l))
 	}
-	if near := min(0.05, widest/5); variation(fit.A, k) < near && floats.Distance(mat.Col(nil, k, fit.A), blend.RawVector().Data, 2) < near {
+	if near := min(profile.Tolerated, widest/5); variation(fit.A, k) < near && floats.Distance(mat.Col(nil, k, fit.A), blend.RawVector().Data, 2) < near {
 		return true
 	}
 	return blend.Norm(2) > 0 && fit.Fit(a).Misfit < fit.Misfit+saved
@@ -86,7 +85,7 @@ func withStandard(fit *profile.Fit, profileOfStandard []float64) *profile.Fit {
 	for range sources {
 		best = slices.MinFunc([]*profile.Fit{best.Polish(polished), cheapest(best, swaps(best, sources))}, byCost)
 	}
-	if best.Cost-profile.ColumnCost > plain.Cost { // A sample is as likely to hold a standard as not.
+	if best.Cost > plain.Cost {
 		return nil
 	}
 	var whole mat.Dense

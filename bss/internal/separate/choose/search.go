@@ -24,10 +24,10 @@ func byCost(a, b *profile.Fit) int { return cmp.Compare(a.Cost, b.Cost) }
 
 func byTurn(a, b *profile.Fit) int { return cmp.Compare(a.Turn, b.Turn) }
 
-// counts returns the best fit that it finds for each number of sources, from one to two beyond the best, or to the wanted one.
+// counts returns the best fit that it finds for each number of sources, from one on, and at least to the wanted one.
 func counts(ctx context.Context, e profile.Evidence, wanted int) []*profile.Fit {
 	fits := []*profile.Fit{improve(ctx, e.Fit(mat.NewDense(e.Mixtures(), 1, slices.Clone(e.Features[0].Y))), -1)}
-	for len(fits) < e.Mixtures() && ctx.Err() == nil && len(fits) < max(min(slices.MinFunc(fits, byCost).Sources()+2, MostSources), wanted) {
+	for len(fits) < e.Mixtures() && ctx.Err() == nil && (len(fits) < wanted || promising(fits)) {
 		fits = append(fits, improve(ctx, grow(fits[len(fits)-1]), -1))
 		// What one more source has shown may mend the fits with fewer.
 		for k := len(fits) - 1; k > 0; k-- {
@@ -43,6 +43,18 @@ func counts(ctx context.Context, e profile.Evidence, wanted int) []*profile.Fit 
 		}
 	}
 	return fits
+}
+
+// promising reports whether a further source is worth a try: up to two beyond the best fit, and for as long as
+// the last leaves a quarter of the features unexplained, since the score falls unevenly while several compounds are missing.
+func promising(fits []*profile.Fit) bool {
+	last, outliers := fits[len(fits)-1], 0
+	for j := range last.Features {
+		if last.Outlier(j) {
+			outliers++
+		}
+	}
+	return len(fits) < MostSources && (len(fits) < slices.MinFunc(fits, byCost).Sources()+2 || 4*outliers > len(last.Features))
 }
 
 // cheapest polishes the candidates that begin best, and returns the winner, or the fit itself if there are none.

@@ -3,6 +3,7 @@ package dsp
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
 
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
@@ -48,4 +49,13 @@ func Response(length, step int, at func(frequency float64) complex128) []complex
 		response[i] = at(2 * math.Pi * float64(i) / float64(length))
 	}
 	return response
+}
+
+// Correlation returns Σⱼ x[j+lag]·y[j] at each lag, for periodic sequences of one even length.
+func Correlation(x, y []float64) []float64 {
+	response := Transform(y, len(y))
+	for i, c := range response {
+		response[i] = cmplx.Conj(c)
+	}
+	return Filter(Transform(x, len(x)), response)
 }

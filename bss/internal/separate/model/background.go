@@ -5,10 +5,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // removeBackground subtracts a smooth curve through the points where no mixture has
@@ -59,11 +61,12 @@ func (s *Spectra) removeBackground() {
 // backgroundPeriod returns the stiffness, in cells, with which the curve best predicts
 // quiet stretches that are hidden from it. It keeps the error of those predictions.
 func (s *Spectra) backgroundPeriod(l *level) (best float64) {
-	const multiplet, folds, mostLines = 24, 4, 8 // in line widths
-	block := max(min(int(multiplet*s.width())/l.steps[s.Direct()], l.Line()/(4*folds)), 1)
+	const hidden, folds, mostLines = 24, 4, 8 // line widths, as a typical multiplet hides
+	const served = 0.9                        // of the axis: a solvent must not decide, but what a tenth needs should
+	block := max(min(int(hidden*s.width())/l.steps[s.Direct()], l.Line()/(folds*folds)), 1)
 	lines, rows := l.Points()/l.Line(), separate.Indices(min(s.Len(), groupSize))
-	s.backgroundError, best = math.Inf(1), float64(8*l.Line())
-	for period := float64(8 * l.Line()); period >= float64(2*block); period /= 3 {
+	s.backgroundError, best = math.Inf(1), float64(8*l.Line()) // as good as straight
+	for period := best; period >= float64(2*block); period /= 3 {
 		var misses []float64
 		for i := range min(lines, mostLines) * folds {
 			start := (2*(i/folds) + 1) * lines / (2 * min(lines, mostLines)) * l.Line()
@@ -84,8 +87,7 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 				}
 			}
 		}
-		// A solvent must not decide, but what a tenth of the axis needs should.
-		if miss := dsp.Quantile(misses, 0.9) / 1.645; miss < 0.95*s.backgroundError {
+		if miss := dsp.Quantile(misses, served) / distuv.UnitNormal.Quantile((1+served)/2); miss < (1-profile.Tolerated)*s.backgroundError {
 			s.backgroundError, best = miss, period
 		}
 	}
@@ -94,16 +96,15 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 
 // quietCells returns 1 for each cell of a level that no line reaches, and 0 for the others.
 func (s *Spectra) quietCells(l *level) []float64 {
-	const reach = 3 // in standard deviations of the blur
 	bends := l
-	if s.Len() > mostUnreduced { // Among many mixtures, a weak line shows only in their leading components.
+	if s.Len() > manyMixtures { // Among many mixtures, a weak line shows only in their leading components.
 		basis, _ := separate.Leading(l.bends().Dense, groupSize/2)
 		bends = &level{Stack: l.Project(basis)}
 	}
 	lengths := bends.bendLengths()
 	// In crowded spectra something bends everywhere, and the least bent cells must serve.
-	floor := max(separate.NoiseLength(bends.Len(), l.noise), dsp.Quantile(lengths, 0.3))
-	quiet, cells := slices.Repeat([]float64{1}, len(lengths)), int(math.Ceil(reach*l.blurs[s.Direct()]/float64(l.steps[s.Direct()])))
+	floor := max(separate.NoiseLength(bends.Len(), l.noise), dsp.Cleanest(lengths))
+	quiet, cells := slices.Repeat([]float64{1}, len(lengths)), int(math.Ceil(dsp.Reach*l.blurs[s.Direct()]/float64(l.steps[s.Direct()])))
 	for cell, length := range lengths {
 		if start := cell - cell%l.Line(); length > floor {
 			clear(quiet[max(cell-cells, start):min(cell+cells+1, start+l.Line())])

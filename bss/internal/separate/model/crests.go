@@ -57,14 +57,6 @@ func (s *Spectra) crest(l *level, top int, window *mat.Dense) profile.Feature {
 	if s.Basis == nil {
 		shared = math.Sqrt(max(f.Size*f.Size-math.Pow(floats.Max(f.Y), 2), variance))
 	}
-	relative := func(square float64, freedom int) float64 {
-		return min(math.Sqrt(max(square-float64(freedom)*variance, 0))/shared, 1)
-	}
-	flanks := make([]float64, mixtures)
-	for j := 1; j < cells; j++ {
-		floats.AddScaled(flanks, 1/math.Sqrt(float64(cells-1)), window.RawRowView(j))
-	}
-	floats.AddScaled(flanks, -floats.Dot(flanks, f.Y)/(f.Size*f.Size), f.Y)
-	f.Misfit, f.Even = relative(floats.Sum(squares[1:]), (cells-1)*(mixtures-1)), relative(floats.Dot(flanks, flanks), mixtures)
+	f.Misfit = min(math.Sqrt(max(floats.Sum(squares[1:])-float64((cells-1)*(mixtures-1))*variance, 0))/shared, 1)
 	return f
 }

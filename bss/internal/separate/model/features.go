@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
@@ -13,9 +12,6 @@ import (
 
 // shiftMisfit is the misfit that a shift of one standard deviation gives the flanks of a Gaussian line.
 const shiftMisfit = 1.7
-
-// mostPerLevel bounds the features of each kind that one level gives.
-const mostPerLevel = 200
 
 // Features returns the crests of the curvature at every resolution, and the
 // integrals between the valleys at those that are no finer than the peaks' movement. It uses the pyramid up.
@@ -37,17 +33,14 @@ func (s *Spectra) Features() profile.Evidence {
 			found = append(found, s.integrals(l)...)
 		}
 		// Among nearly pure spectra most peaks are rare, and stay so when blurred.
-		pure := s.mostlyRare(found) && s.mostlyRare(crests[min(max(i, 5), len(crests)-1)])
-		for j, f := range found {
-			if !pure && s.rare(f) {
-				found[j].Misfit = max(f.Misfit, s.elsewhere(l, f))
-			}
+		if !s.mostlyRare(found) || !s.mostlyRare(crests[len(crests)-1]) {
+			s.doubtStrays(l, found)
 		}
 		features = append(features, found...)
 	}
 	s.pyramid = nil
-	// Areas repeat to 0.3 % in one tube, and to about 1 % between samples that differ enough to move their peaks.
-	return profile.Evidence{Features: freeSigns(s.dropMixedSigns(features)), Gain: 2 * profile.Repeatability, Usual: 0.003 + min(s.Movement, 0.01)}
+	// Areas repeat less well between samples that differ enough to move their peaks.
+	return profile.Evidence{Features: freeSigns(s.dropMixedSigns(features)), Gain: 2 * profile.Repeatability, Usual: 1.5*profile.Repeatability + min(s.Movement, profile.Reproducibility)}
 }
 
 // measureMovement sets each level's movement from its crests. Overlap spoils
@@ -59,13 +52,12 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 	for i, l := range s.pyramid {
 		var misfits []float64
 		for _, c := range crests[i][:min(len(crests[i]), tallest)] {
-			if s.Basis != nil || shown(c) > 0.3 { // A line that one mixture alone shows cannot be seen to move.
+			if s.shown(c) > dsp.Quartile { // A line that one mixture alone shows cannot be seen to move.
 				misfits = append(misfits, math.Hypot(c.Misfit, c.Noise*math.Sqrt(float64(l.Len()))/c.Size))
 			}
 		}
-		// Movement never grows with the blur. A level with few crests has lost the rest in the noise.
-		if len(misfits) > 0 && 3*len(crests[i]) >= 2*len(crests[min(i+1, len(crests)-1)]) {
-			least = min(least, dsp.Quantile(misfits, 0.25))
+		if len(misfits) > 0 { // Movement never grows with the blur.
+			least = min(least, dsp.Cleanest(misfits))
 		}
 		l.movement = least
 	}
@@ -82,41 +74,13 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 	s.Movement = s.pyramid[0].movement * s.extent(s.pyramid[0], s.Direct()) / shiftMisfit / s.width()
 }
 
-// shown returns the share of the mixtures that show a feature.
-func shown(f profile.Feature) float64 {
-	faint := 0.15 * floats.Max(f.Y)
-	return float64(floats.Count(func(v float64) bool { return v > faint }, f.Y)) / float64(len(f.Y))
-}
-
-// rare reports whether most mixtures lack a feature.
-func (s *Spectra) rare(f profile.Feature) bool { return s.Basis == nil && shown(f) < 0.5 }
-
-func (s *Spectra) mostlyRare(features []profile.Feature) bool {
-	return 2*len(slices.DeleteFunc(slices.Clone(features), s.rare)) <= len(features)
-}
-
-// elsewhere returns how much of a rare peak the typical mixture has nearby, up to 1.
-// It may have wandered there, and from further away the fewer mixtures show it.
-func (s *Spectra) elsewhere(l *level, f profile.Feature) float64 {
-	cell := f.Cell
-	reach, start := int(furthest*(1-2*shown(f))*s.width())/l.steps[s.Direct()], cell-cell%l.Line()
-	nearby := make([]float64, l.Len())
-	for n := range nearby {
-		nearby[n] = floats.Norm(l.RawRowView(n)[max(cell-reach, start):min(cell+reach+1, start+l.Line())], math.Inf(1))
-	}
-	return min(dsp.Quantile(nearby, 0.5)/mat.Norm(l.ColView(cell), math.Inf(1)), 1)
-}
-
-// furthest is how many line widths a peak may wander: 0.2 ppm at 600 MHz, as a group that titrates does.
-const furthest = 128
-
 // dropMixedSigns leaves out the features whose sign differs between mixtures, such as those of
 // suppressed water, unless that is the rule, as in an inversion recovery.
 func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
 	var mixed, integrals int
 	kept := slices.DeleteFunc(slices.Clone(features), func(f profile.Feature) bool {
 		y := s.Expand(mat.NewVecDense(len(f.Y), f.Y))
-		both := mat.Min(y) < -significant*f.Noise-0.1*mat.Max(y)
+		both := mat.Min(y) < -significant*f.Noise-faint*mat.Max(y)
 		if f.Kind == profile.Integral {
 			if integrals++; both {
 				mixed++
@@ -134,29 +98,28 @@ func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
 func freeSigns(features []profile.Feature) []profile.Feature {
 	var down, all float64
 	for _, f := range features {
-		if f.Kind == profile.Integral && f.Angle(0) < 0.05 && f.Slack < 0.5 {
+		if f.Kind == profile.Integral && f.Angle(0) < profile.Tolerated && f.Slack < 0.5 {
 			if all++; f.Downward {
 				down++
 			}
 		}
 	}
-	if down <= 0.1*all {
+	if down <= faint*all {
 		return features
 	}
 	for j := range features {
 		features[j].Slack = math.Inf(1)
 	}
-	return slices.DeleteFunc(features, func(f profile.Feature) bool { return f.Kind == profile.Point })
+	return features
 }
 
 // extent returns the standard deviation of a line at a level, in points along an axis.
 func (s *Spectra) extent(l *level, axis int) float64 {
-	const perHalfWidth = 0.85 // 1/√(2 ln 2)
 	half := s.Widths[axis] / 2
 	if axis == s.Direct() {
 		half -= s.lorentzian
 	}
-	return math.Hypot(l.blurs[axis], perHalfWidth*half)
+	return math.Hypot(l.blurs[axis], half/math.Sqrt(2*math.Ln2))
 }
 
 // newFeature returns a feature that is measured around a cell.
@@ -164,9 +127,8 @@ func (s *Spectra) newFeature(kind profile.Kind, y []float64, noise float64, l *l
 	f := profile.NewFeature(y)
 	f.Kind, f.Noise, f.Cell = kind, noise, cell
 	for d, index := range l.Index(cell) {
-		// A multiplet spans up to 30 lines' widths where they are resolved, which in 2D they seldom are.
-		multiplet := min(30*s.Widths[d], float64(s.Shape[d])/32)
-		if len(s.Shape) > 1 {
+		multiplet := min(multipletWidths*s.Widths[d], float64(s.Shape[d])/multipletWidths)
+		if len(s.Shape) > 1 { // A multiplet's lines are seldom resolved in a map.
 			multiplet = 6 * s.Widths[d]
 		}
 		f.Place.At, f.Place.Reach = append(f.Place.At, float64(index*l.steps[d])/multiplet), max(f.Place.Reach, 2*s.extent(l, d)/multiplet)

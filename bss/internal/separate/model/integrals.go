@@ -2,7 +2,6 @@ package model
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,14 +31,12 @@ func (s *Spectra) relief(l *level) relief {
 	return r
 }
 
-// integrals returns the sums between the valleys of a level, which no movement within
-// them changes. Where compounds share such a basin, it adds the points that differ most.
+// integrals returns the sums between the valleys of a level, which no movement within them changes.
 func (s *Spectra) integrals(l *level) (found []profile.Feature) {
 	r := s.relief(l)
 	basins := dsp.Basins(r.heights, l.Shape, r.floor/2, func(low, _ *dsp.Basin, pass float64) bool { return r.heights[low.Top]-pass < r.floor/2 })
 	total, points := floats.Sum(r.heights), float64(s.Points())/float64(l.Points())
 	var impurities []float64
-	var extremes [][]profile.Feature
 	for _, b := range basins[:min(len(basins), mostPerLevel)] {
 		block, cells := separate.PickColumns(l.Dense, b.Points), float64(len(b.Points))
 		y := make([]float64, l.Len())
@@ -59,24 +56,20 @@ func (s *Spectra) integrals(l *level) (found []profile.Feature) {
 		}
 		rest, moved := s.beyondOneMultiplet(l, b.Points, block, f.Y)
 		// What crosses the rim is its height times the movement. Tails that change their shape carry a little over in any case.
-		moved = max(l.movement, 2*moved)
-		f.Misfit, f.Share = min(3*f.Misfit*max(moved, 0.1), 1), b.Area/total
+		f.Misfit, f.Share = min(3*f.Misfit*max(l.movement, 2*moved, faint), 1), b.Area/total
 		f.Slack = (s.removed[s.wideCell(l, b.Top)] + l.trough/2) * cells / f.Size
 		hidden := separate.NoiseEdge(l.Len(), len(b.Points), r.noise)
-		singular, directions := separate.Subspace(rest)
+		_, singular := separate.Leading(rest, 2) // The second speeds the first.
 		size := mat.Norm(block, 2)
 		f.Impurity = math.Sqrt(max(singular[0]*singular[0]-2*hidden*hidden, 0)) / size
-		if hidden < 0.05*size {
+		f.Downward = downward
+		if found = append(found, f); hidden < profile.Tolerated*size {
 			impurities = append(impurities, math.Hypot(f.Impurity, hidden/size))
 		}
-		f.Downward = downward
-		found, extremes = append(found, f), append(extremes, s.extremes(l, r, b, block, directions.ColView(0), moved))
 	}
-	typical := dsp.Quantile(impurities, 0.25) + profile.Repeatability
-	for i := range extremes {
-		if found[i].Impurity /= typical; found[i].Impurity > 1 && l.movement < shiftMisfit/10 {
-			found = append(found, extremes[i]...)
-		}
+	typical := dsp.Cleanest(impurities) + profile.Repeatability
+	for i := range found {
+		found[i].Impurity /= typical
 	}
 	return found
 }
@@ -105,27 +98,4 @@ func (s *Spectra) beyondOneMultiplet(l *level, cells []int, block *mat.Dense, y 
 		moved = math.Hypot(moved, floats.Norm(slope, 2)/mat.Norm(block, 2))
 	}
 	return &rest, moved
-}
-
-// extremes returns the two cells of a basin whose profiles lie furthest apart along a direction, for their errors.
-func (s *Spectra) extremes(l *level, r relief, b dsp.Basin, block *mat.Dense, direction mat.Vector, moved float64) (found []profile.Feature) {
-	const lowest = 0.15 // of the top; below it, the tails of other lines count
-	var cells []int
-	var leanings []float64
-	for i, cell := range b.Points {
-		if r.heights[cell] > max(lowest*r.heights[b.Top], 3*r.floor) && cell > 0 && cell+1 < l.Points() {
-			cells, leanings = append(cells, cell), append(leanings, mat.Dot(block.ColView(i), direction)/r.heights[cell])
-		}
-	}
-	if len(cells) < 2 {
-		return nil
-	}
-	for _, cell := range slices.Compact([]int{cells[floats.MinIdx(leanings)], cells[floats.MaxIdx(leanings)]}) {
-		f := s.newFeature(profile.Point, mat.Col(nil, cell, l), math.Hypot(r.noise, s.backgroundError), l, cell)
-		slope := math.Abs(r.heights[cell+1]-r.heights[cell-1]) / 2 * s.extent(l, s.Direct()) / float64(l.steps[s.Direct()]) / r.heights[cell]
-		f.Misfit = min(shiftMisfit*moved*math.Hypot(slope, 0.5), 1)
-		f.Slack = (s.removed[s.wideCell(l, cell)] + l.trough) / f.Size
-		found = append(found, f)
-	}
-	return found
 }

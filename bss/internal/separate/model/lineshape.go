@@ -7,9 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // The terms of a line shape. None changes a line's area.
@@ -43,10 +45,8 @@ func (h LineShape) Phase() float64 {
 // Broadening returns how much wider the lines are at half height, in points.
 func (h LineShape) Broadening() float64 {
 	// A line's height is the mean of its response over a decay of one half width.
-	var height float64
-	for x := 0.05; x < 10; x += 0.1 {
-		height += 0.1 * math.Exp(-h.damping(x/h.half)-x)
-	}
+	const end, nodes = 10, 32 // e⁻¹⁰ is left of the decay
+	height := quad.Fixed(func(x float64) float64 { return math.Exp(-h.damping(x/h.half) - x) }, 0, end, nodes, nil, 0)
 	return 2 * h.half * (1/height - 1)
 }
 
@@ -56,7 +56,7 @@ func termsAt(x, place float64) [terms]complex128 {
 	if x == 0 {
 		return [terms]complex128{}
 	}
-	q := x / math.Sqrt(1+x*x/9)
+	q := x / math.Sqrt(1+x*x/(dsp.Reach*dsp.Reach))
 	return [terms]complex128{
 		shiftTerm: complex(0, -x), phaseTerm: 1i, lorentzianTerm: complex(-x, 0), gaussianTerm: complex(-q*q/2, 0),
 		skewTerm: complex(0, q*q*q/6), tailTerm: complex(0, q*q/2), flatTerm: complex(-q*q*q/6, 0), phaseSlopeTerm: complex(0, place),
@@ -110,7 +110,7 @@ func (s *Spectra) placeOf(point int) float64 { return 2*float64(point%s.Line())/
 
 // undoLineShapes gives every mixture the typical line shape, in place.
 func (s *Spectra) undoLineShapes() {
-	const invisible = 1e-3 // of a half width or a radian
+	const invisible = profile.Repeatability / 2 // of a half width or a radian
 	if !slices.ContainsFunc(s.LineShapes, func(h LineShape) bool { return floats.Norm(h.terms[:], 1) > invisible }) {
 		return
 	}
@@ -142,32 +142,38 @@ func (s *Spectra) undoLags() {
 		}
 		traces = traces.Blur(d, width, stepFor(width))
 	}
-	length := dsp.FastLength(traces.Points() + traces.Line()/4)
-	coefficients, sum := make([][]complex128, s.Len()), make([]complex128, length/2+1)
+	reach := traces.Line() / 8
+	length := dsp.FastLength(traces.Points() + 2*reach)
+	sum := make([]float64, length)
 	parallel.For(s.Len(), func(n int) {
 		// The root of the slope lets every peak vote, and no solvent or baseline decide.
-		row, slopes := traces.RawRowView(n), make([]float64, traces.Points())
-		for j := 1; j+1 < len(row); j++ {
-			slope := row[j+1] - row[j-1]
-			slopes[j] = math.Copysign(math.Sqrt(max(math.Abs(slope)-2*s.Noise/math.Sqrt(s.width()), 0)), slope)
+		row := traces.RawRowView(n)
+		for j := range len(row) - 2 {
+			slope := row[j+2] - row[j]
+			row[j] = math.Copysign(math.Sqrt(max(math.Abs(slope)-2*s.Noise/math.Sqrt(s.width()), 0)), slope)
 		}
-		floats.Scale(1/max(floats.Norm(slopes, 2), math.SmallestNonzeroFloat64*1e20), slopes)
-		coefficients[n] = dsp.Transform(slopes, length)
+		clear(row[len(row)-2:])
+		floats.Scale(1/max(floats.Norm(row, 2), s.Noise/dynamicRange), row)
 	})
-	for _, c := range coefficients {
-		cmplxs.Add(sum, c)
+	for n := range s.Len() {
+		floats.Add(sum[:traces.Points()], traces.RawRowView(n))
 	}
 	lags := make([]float64, s.Len())
 	parallel.For(s.Len(), func(n int) {
-		others := cmplxs.SubTo(make([]complex128, len(sum)), sum, coefficients[n])
-		size := math.Sqrt(2/float64(length)) * cmplxs.Norm(others, 2)
-		for i, c := range others {
-			others[i] = cmplx.Conj(c)
+		own, others := make([]float64, length), slices.Clone(sum)
+		copy(own, traces.RawRowView(n))
+		floats.Sub(others, own)
+		match := dsp.Correlation(own, others)
+		lag := floats.MaxIdx(slices.Concat(match[length-reach:], match[:reach+1])) - reach
+		// One multiplet can be laid on any other, so the one that gains most has no vote.
+		votes, multiplet := floats.MulTo(own, slices.Concat(own, own)[(lag+length)%length:][:length], others), int(multipletWidths*s.width())/step
+		floats.CumSum(votes, votes)
+		var most float64
+		for j, total := range votes {
+			most = max(most, total-votes[max(j-multiplet, 0)])
 		}
-		match, reach := dsp.Filter(coefficients[n], others), traces.Line()/8
-		match = slices.Concat(match[length-reach:], match[:reach+1])
-		if best := floats.MaxIdx(match); match[best] > size/2 && match[best] > 1.5*match[reach] {
-			lags[n] = float64((best - reach) * step)
+		if best := votes[length-1]; 2*best > floats.Norm(others, 2) && best-most > match[0] {
+			lags[n] = float64(lag * step)
 		}
 	})
 	floats.AddConst(-dsp.Quantile(lags, 0.5), lags)

@@ -38,21 +38,15 @@ func (s *Spectra) matchLineShapes() {
 	if len(windows) == 0 {
 		return
 	}
-	// A high ridge at first lets no error pass for a compound, but may take isomers for errors. Both starts are tried.
 	first := separate.Indices(min(s.Len(), groupSize))
-	best, abrupt := matching{s, windows, first, 0, 0.1, nil}, matching{s, windows, first, 0, 0, nil}
-	shapes, volume := best.solve()
-	if others, lower := abrupt.solve(); lower < volume {
-		best, shapes = abrupt, others
-	}
-	copy(s.LineShapes, shapes)
+	best := matching{Spectra: s, windows: windows, group: first}
+	copy(s.LineShapes, best.solve())
 	// Further mixtures are matched in small groups, to some of the first.
 	const held = groupSize / 2
 	parallel.Blocks(s.Len()-len(first), held, func(start, end int) {
 		m := best
 		m.group, m.held = slices.Concat(first[:held], separate.Indices(s.Len())[len(first):][start:end]), held
-		shapes, _ := m.solve()
-		copy(s.LineShapes[len(first)+start:], shapes[held:])
+		copy(s.LineShapes[len(first)+start:], m.solve()[held:])
 	})
 	s.undoLineShapes()
 }
@@ -60,7 +54,7 @@ func (s *Spectra) matchLineShapes() {
 // windows returns those of the tallest peaks, at about three samples to a width in points.
 func (s *Spectra) windows(width float64) (windows []window) {
 	const most = 8
-	step := max(int(width/3), 1)
+	step := max(int(width/samplesPerWidth), 1)
 	length := windowSamples * step
 	slope := dsp.Response(length, step, func(u float64) complex128 { return sharpening(0, max(width/4, 0.7), u) * complex(0, u/float64(step)) })
 	var taken []int
@@ -92,13 +86,13 @@ type matching struct {
 	windows []window
 	group   []int
 	held    int       // the first few keep theirs
-	ridge   float64   // at the start, relative to a window's energy
 	spreads []float64 // the scale of each term's prior; learnt if nothing is held
 }
 
-// solve returns the group's line shapes, and the objective.
-func (m *matching) solve() (shapes []LineShape, volume float64) {
+// solve returns the group's line shapes. The ridge begins high, so that no error passes for a compound.
+func (m *matching) solve() (shapes []LineShape) {
 	const rounds, longest = 14, 0.5 // A step is about linear up to half a radian or half width.
+	const few = rounds / 4
 	for _, n := range m.group {
 		shapes = append(shapes, m.LineShapes[n])
 	}
@@ -107,19 +101,14 @@ func (m *matching) solve() (shapes []LineShape, volume float64) {
 		m.spreads = slices.Repeat([]float64{longest}, terms)
 	}
 	for round := 0; round < rounds && m.ctx.Err() == nil; round++ {
-		parts, volumes := make([]*lsq.Equations, len(m.windows)), make([]float64, len(m.windows))
+		parts := make([]*lsq.Equations, len(m.windows))
 		parallel.For(len(parts), func(i int) {
-			parts[i], volumes[i] = m.equations(m.windows[i], shapes, max(m.ridge*math.Pow(10, -float64(round)/2), 1/dynamicRange))
+			parts[i] = m.equations(m.windows[i], shapes, math.Pow(dynamicRange, -float64(min(round+2, rounds))/rounds))
 		})
 		e, precisions := lsq.Sum(parts), make([]float64, len(free)*terms)
-		volume = floats.Sum(volumes)
 		for i := range precisions {
-			// An outlier must be able to leave a narrow prior, so a significant pull counts as a departure.
-			value, pull := free[i/terms].terms[i%terms], e.Downhill[i]/(e.Curvature.At(i, i)+1)
-			if e.Downhill[i]*pull < significant*significant {
-				pull = 0
-			}
-			precisions[i] = lsq.Student(value+pull, m.spreads[i%terms])
+			value := free[i/terms].terms[i%terms]
+			precisions[i] = lsq.Student(value, m.spreads[i%terms])
 			e.Constrain(i, value, lsq.Gaussian(1/math.Sqrt(precisions[i])))
 		}
 		solution := e.Solve(0)
@@ -130,12 +119,12 @@ func (m *matching) solve() (shapes []LineShape, volume float64) {
 		}
 		if m.held == 0 {
 			centre(free)
-			m.learnSpreads(free, precisions, solution.Covariance(), round >= rounds/4)
+			m.learnSpreads(free, precisions, solution.Covariance(), round >= few)
 		} else if floats.Dot(step, e.Downhill) < 1 && round > 0 {
-			round += rounds / 4 // Nothing moves, so the ridge can fall faster.
+			round += few // Nothing moves, so the ridge can fall faster.
 		}
 	}
-	return shapes, volume
+	return shapes
 }
 
 // centre makes the median line shape the typical one. The data say nothing of what all mixtures share.
@@ -163,8 +152,8 @@ func (m *matching) learnSpreads(shapes []LineShape, precisions []float64, covari
 	}
 }
 
-// equations returns one window's part in a Gauss–Newton step, and in the objective.
-func (m *matching) equations(w window, shapes []LineShape, ridge float64) (e *lsq.Equations, volume float64) {
+// equations returns one window's part in a Gauss–Newton step.
+func (m *matching) equations(w window, shapes []LineShape, ridge float64) *lsq.Equations {
 	const samples = windowSamples / 2
 	rows, free := len(shapes), len(shapes)-m.held
 	z, jacobian := mat.NewDense(rows, samples, nil), mat.NewDense(rows, terms*samples, nil)
@@ -183,7 +172,7 @@ func (m *matching) equations(w window, shapes []LineShape, ridge float64) (e *ls
 	ridge = max(ridge*values[0], noise)
 	kept, inverses, precisions := make([]float64, rows), make([]float64, rows), make([]float64, rows)
 	for k, value := range values {
-		kept[k], inverses[k], volume = value*value/(value+ridge)/(value+ridge), 1/(value+ridge), volume+math.Log1p(value/ridge)
+		kept[k], inverses[k] = value*value/(value+ridge)/(value+ridge), 1/(value+ridge)
 		precisions[k] = 1 / (noise/samples + (max(value-noise, 0)+ridge-noise)/fewLines)
 	}
 	weighted := func(factors []float64, x *mat.Dense) *mat.Dense {
@@ -200,18 +189,15 @@ func (m *matching) equations(w window, shapes []LineShape, ridge float64) (e *ls
 	own.Sub(slopes, &own)
 	products.Mul(&own, slopes.T())
 	residual, weights := weighted(precisions, z), weighted(precisions, separate.Identity(rows))
-	e = lsq.New(free * terms)
+	e := lsq.New(free * terms)
 	for i := range e.Downhill {
 		e.Downhill[i] = floats.Dot(own.RawRowView(i), residual.RawRowView(m.held+i/terms))
 		for j := range i + 1 {
 			e.Add(i, j, weights.At(m.held+i/terms, m.held+j/terms)*products.At(i, j))
 		}
 	}
-	return e, volume
+	return e
 }
-
-// fewLines is the degrees of freedom of a residual beyond the noise, which is the misfit of a few lines.
-const fewLines = 10
 
 // middle returns the middle half of a window, less its mean, which is the slope of the baseline.
 func middle(samples []float64) []float64 {

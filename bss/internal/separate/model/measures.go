@@ -8,16 +8,16 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // Possible reports whether a unit profile, in the terms of the features, can be a compound's: its amounts have one sign.
-func (s *Spectra) Possible(profile []float64) bool {
-	const tolerated = 0.03 // of its square
+func (s *Spectra) Possible(column []float64) bool {
 	var negative float64
-	for _, amount := range s.Expand(mat.NewVecDense(len(profile), profile)).RawMatrix().Data {
+	for _, amount := range s.Expand(mat.NewVecDense(len(column), column)).RawMatrix().Data {
 		negative += math.Pow(min(amount, 0), 2)
 	}
-	return s.ChangesSign || negative < tolerated
+	return s.ChangesSign || negative < profile.Tolerated/2
 }
 
 // Polarity returns the energy of each source's peaks above and below zero. It
@@ -30,7 +30,7 @@ func (s *Spectra) Polarity(a *mat.Dense) (up, down []float64) {
 	fitted := separate.Combine(a, amounts)
 	floor := separate.NoiseLength(l.Len(), l.white)
 	for cell, length := range separate.ColumnNorms(l.Dense) {
-		if s.quiet[cell] == 1 || length < floor+2*s.removed[cell] || mat.Norm(fitted.ColView(cell), 2) < 0.95*length {
+		if s.quiet[cell] == 1 || length < floor+2*s.removed[cell] || mat.Norm(fitted.ColView(cell), 2) < (1-profile.Tolerated)*length {
 			continue
 		}
 		held := mat.Col(nil, cell, amounts)

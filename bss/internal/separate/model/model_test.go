@@ -102,7 +102,7 @@ func TestMultipletsMoveOnTheirOwn(t *testing.T) {
 	}
 }
 
-func TestWideningUndoesABlend(t *testing.T) {
+func TestWideningPointsAtABlend(t *testing.T) {
 	s := conditioned(t, faultless, nil)
 	s.Features()
 	narrow := mat.DenseCopyOf(amounts)
@@ -112,7 +112,7 @@ func TestWideningUndoesABlend(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if push := s.Widening(narrow, found); push.Source != 0 || push.Other != 1 || math.Abs(push.Amount-0.2) > 0.01 {
+	if push, called := found.Widening(); !called || push.Source != 0 || push.Other != 1 {
 		t.Errorf("got %+v", push)
 	}
 }

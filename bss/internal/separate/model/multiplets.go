@@ -8,13 +8,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
+
+// The rounds of reshape between moves, and those that settle the shapes.
+const rounds, settled = 4, 12
 
 // newPatch starts each source of a region with its share of the mixtures' mean shape.
 func (f *sourceFit) newPatch(r region, further float64) *patch {
 	padding, movements := make([]float64, len(f.Shape)), floats.ScaleTo(make([]float64, len(f.Shape)), further, f.movement)
 	for d, movement := range movements {
-		padding[d] = 3*movement + f.Widths[d]
+		padding[d] = dsp.Reach*movement + f.Widths[d]
 	}
 	p := &patch{Box: dsp.NewBox(r.points, f.Shape, padding), sourceFit: f, movement: movements, broadening: make([]float64, f.Len()), observed: make([][]complex128, f.Len())}
 	values, mean := make([]float64, p.Size), make([]float64, p.Size)
@@ -46,7 +50,7 @@ func (p *patch) coarsest() float64 {
 
 // sharpen fits shapes and shifts in turn, from that blur down to none, so that shifts far beyond the line width are found.
 func (p *patch) sharpen(blur float64) {
-	const ratio, finest, rounds = 0.7, 0.2, 5
+	const ratio = 1 / math.Sqrt2
 	longest := make([]float64, len(p.Widths))
 	for blur = max(blur, 0.5); blur > finest*ratio && p.ctx.Err() == nil; blur *= ratio {
 		b := p.blurred(blur)
@@ -67,29 +71,28 @@ func (p *patch) fit() {
 	p.split()
 	p.sharpen(p.coarsest() / 2)
 	b := p.blurred(0)
-	for range 4 {
-		p.reshape(b, 5)
+	for range rounds {
+		p.reshape(b, rounds)
 		p.move(b, p.Widths)
 	}
 	p.centre()
-	p.reshape(p.whole(), 12)
+	p.reshape(p.whole(), settled)
 }
 
-// split divides each shape at its deep valleys, so that a source's multiplets can move apart.
+// split divides each shape at the valleys that fall to half, so that a source's multiplets can move apart.
 func (p *patch) split() {
-	const deep, gap = 0.4, 1.5 // of the lower side; the blur that closes the gaps within a multiplet, in line widths
 	// The least share of a source that may move alone. It bounds the unknowns of a crowded region.
-	smallest := max(0.04, float64(len(p.multiplets))/80)
+	smallest := max(profile.Tolerated, float64(len(p.multiplets))/(2*crowded))
 	var parts []*multiplet
 	for _, m := range p.multiplets {
 		smooth := dsp.Stack{Dense: mat.NewDense(1, p.Size, floats.ScaleTo(make([]float64, p.Size), m.sign, m.shape)), Shape: p.Shape}
 		for d, width := range p.Widths {
-			smooth = smooth.Blur(d, gap*width, 1)
+			smooth = smooth.Blur(d, 2*width, 1) // That closes the gaps within a multiplet.
 		}
 		heights := smooth.RawRowView(0)
 		total := floats.Sum(heights)
 		pieces := dsp.Basins(heights, p.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
-			return low.Area < smallest*total || pass > deep*heights[low.Top]
+			return low.Area < smallest*total || pass > heights[low.Top]/2
 		})
 		if len(pieces) <= 1 || m.window != nil {
 			parts = append(parts, m)
@@ -112,9 +115,8 @@ func (p *patch) split() {
 // addWanderer adds a multiplet that lies, in each mixture, where the others leave most.
 // That finds a group that titrates across other peaks. It goes to the source with which it fits best.
 func (p *patch) addWanderer() {
-	const extent, rounds = 12, 12 // in line widths from its middle
 	b := p.blurred(max(p.coarsest(), 1))
-	p.reshape(b, rounds)
+	p.reshape(b, settled)
 	parts, residual := complexRows(len(p.multiplets), len(b.Cells)), make([]complex128, len(b.Cells))
 	places, values := make([]float64, len(p.observed)), make([]float64, p.Size)
 	for n := range places {
@@ -124,7 +126,7 @@ func (p *patch) addWanderer() {
 	middle, window := floats.Sum(places)/float64(len(places)), make([]bool, p.Size)
 	floats.AddConst(-middle, places)
 	for cell := range window {
-		window[cell] = math.Abs(float64(cell)-middle) < extent*p.width()
+		window[cell] = math.Abs(float64(cell)-middle) < multipletWidths/2*p.width()
 	}
 	still, best, lowest := p.multiplets, p.multiplets, math.Inf(1)
 	for source := range p.a.RawMatrix().Cols {
@@ -136,7 +138,7 @@ func (p *patch) addWanderer() {
 		wanderer.shifts.SetCol(0, places)
 		wanderer.window, wanderer.spreads[0] = window, floats.Norm(places, 2)/math.Sqrt(float64(len(places)))+p.width()
 		p.multiplets = append(p.multiplets, wanderer)
-		p.reshape(b, rounds)
+		p.reshape(b, settled)
 		if misfit := p.misfit(b); misfit < lowest {
 			best, lowest = p.multiplets, misfit
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // multiplet is a part of one source that moves as a whole.
@@ -153,7 +154,7 @@ func (p *patch) jump(b dsp.Band) {
 				cross[f] = (residual[f] + part) * cmplx.Conj(part)
 			}
 			shift, variance := m.shifts.RawRowView(n), p.variance(residual, b)/float64(p.Size)
-			lag := p.BestLag(p.Invert(correlation, b, cross), floats.ScaleTo(reach, 3, m.spreads), func(value float64, lag []float64) float64 {
+			lag := p.BestLag(p.Invert(correlation, b, cross), floats.ScaleTo(reach, dsp.Reach, m.spreads), func(value float64, lag []float64) float64 {
 				for d, offset := range lag {
 					deviations := (shift[d] + offset) / m.spreads[d]
 					value -= variance * deviations * deviations
@@ -172,7 +173,7 @@ func (p *patch) jump(b dsp.Band) {
 // mixture's shifts, gains and broadening with the shapes held. It then learns the shifts' spread.
 func (p *patch) move(b dsp.Band, longest []float64) {
 	axes, width := len(longest), len(b.Cells)
-	unknowns, usual := len(p.multiplets)*(axes+1)+1, p.width()/20 // Line widths repeat to a tenth.
+	unknowns, usual := len(p.multiplets)*(axes+1)+1, profile.Tolerated*p.width() // of the half width
 	jacobian, parts, residual := complexRows(unknowns, width), make([][]complex128, len(p.multiplets)), make([]complex128, width)
 	for c := range parts {
 		parts[c] = jacobian[c*(axes+1)+axes]
@@ -227,7 +228,7 @@ func (p *patch) move(b dsp.Band, longest []float64) {
 
 // mean averages a value over the mixtures that hold a multiplet.
 func (p *patch) mean(m *multiplet, values []float64) float64 {
-	present := mat.Norm(p.a.ColView(m.source), math.Inf(1)) / 10
+	present := mat.Norm(p.a.ColView(m.source), math.Inf(1)) * faint
 	var sum, total float64
 	for n, v := range values {
 		weight := min(math.Abs(p.a.At(n, m.source)), present)
@@ -261,7 +262,7 @@ func (p *patch) centre() {
 	}
 }
 
-// misfit returns the energy that the multiplets leave in a band, beyond the noise.
+// misfit returns the energy that the multiplets leave in a band.
 func (p *patch) misfit(b dsp.Band) (left float64) {
 	parts, residual := complexRows(len(p.multiplets), len(b.Cells)), make([]complex128, len(b.Cells))
 	for _, n := range p.training {

@@ -49,7 +49,7 @@ type presence struct {
 }
 
 func (f *sourceFit) newPresence() presence {
-	const mostBlind = 8
+	const mostBlind = groupSize / 2
 	mixtures, sources := f.a.Dims()
 	p := presence{sourceFit: f, gram: &mat.Dense{}, filters: separate.PseudoInverse(f.a)}
 	p.gram.Mul(f.a.T(), f.a)
@@ -64,7 +64,7 @@ func (f *sourceFit) newPresence() presence {
 		p.filters = &both
 	}
 	p.gains = separate.ColumnNorms(mat.DenseCopyOf(p.filters.T()))
-	for _, widths := range []float64{0.5, 3, 18} {
+	for _, widths := range []float64{0.5, math.Sqrt(multipletWidths) / 2, multipletWidths / 2} {
 		p.reaches = append(p.reaches, int(widths*f.width()))
 	}
 	return p
@@ -107,7 +107,6 @@ func (p presence) solve(result *mat.Dense, line, start, end int) {
 // decide marks the sources that stand above their errors around a point, and reports whether any does.
 // Where the filters that see no source show more than noise, as under a solvent, that is the error.
 func (p presence) decide(present []bool, around []float64, sums [][]float64, at int) (found bool) {
-	const significance = 3.5
 	clear(present)
 	sources := len(present)
 	for _, reach := range p.reaches {
@@ -120,7 +119,7 @@ func (p presence) decide(present []bool, around []float64, sums [][]float64, at 
 		}
 		noise := math.Sqrt(max(p.wide.white*p.wide.white*float64(high-low), foreign/2))
 		for k := range present {
-			if around[k] > significance*noise*p.gains[k] {
+			if around[k] > dsp.Reach*noise*p.gains[k] {
 				present[k], found = true, true
 			}
 		}

@@ -49,25 +49,35 @@ func (s *Spectra) sharpened(x dsp.Stack, blur float64) *level {
 	return l
 }
 
+// blurred gives the lines Gaussians of these standard deviations, and leaves them their tails.
+func (s *Spectra) blurred(x dsp.Stack, blurs []float64) *level {
+	l := &level{Stack: x, blurs: blurs, steps: make([]int, len(blurs)), white: s.wide.white}
+	for d, blur := range slices.Backward(blurs) {
+		l.steps[d] = stepFor(blur)
+		l.Stack = l.Blur(d, blur, l.steps[d])
+	}
+	return l
+}
+
 // paddedLength leaves room between the ends of a line for the widest filter.
-func (s *Spectra) paddedLength() int { return dsp.FastLength(s.Line() + int(16*s.width())) }
+func (s *Spectra) paddedLength() int {
+	return dsp.FastLength(s.Line() + int(multipletWidths/2*s.width()))
+}
 
 // buildPyramid doubles the blur until it spans the widest multiplet, or a good part of the axis.
 func (s *Spectra) buildPyramid() {
-	const widestMultiplet, fewestPeaks = 32, 48 // in line widths; in blurs
-	least := 0.0
+	const fewestPeaks = 48 // that the axis must hold, in blurs
 	for l := s.sharpened(s.reduced(), 0); ; {
-		if clutter := s.measureArtefacts(l); len(s.pyramid) == 0 {
-			least = clutter / s.whiteGain(l, unfiltered)
-		}
+		var least float64
 		if l.blurs[s.Direct()] > s.wide.blurs[s.Direct()] { // The background has taken some noise, but only from the quiet points.
-			least = max(least, s.wide.white)
+			least = s.wide.white
 		}
 		s.measureNoise(l, least)
+		s.measureTrough(l)
 		s.pyramid = append(s.pyramid, l)
 		next := &level{Stack: l.Stack, steps: slices.Clone(l.steps), blurs: slices.Clone(l.blurs)}
 		for d, blur := range l.blurs {
-			if blur > widestMultiplet*s.Widths[d] || fewestPeaks*blur > float64(s.Shape[d]) {
+			if blur > multipletWidths*s.Widths[d] || fewestPeaks*blur > float64(s.Shape[d]) {
 				if d == s.Direct() {
 					return
 				}
@@ -142,7 +152,7 @@ func unfiltered(float64) complex128 { return 1 }
 // bendGain is the whiteGain of the curvature, in a mixture that had this line shape.
 func (s *Spectra) bendGain(l *level, h LineShape) float64 {
 	return s.whiteGain(l, func(u float64) complex128 {
-		return complex(math.Exp(min(h.damping(u), 7)), 0) * complex(2-2*math.Cos(u*float64(l.steps[s.Direct()])), 0)
+		return complex(min(math.Exp(h.damping(u)), math.Sqrt(dynamicRange)), 0) * complex(2-2*math.Cos(u*float64(l.steps[s.Direct()])), 0)
 	})
 }
 
@@ -150,7 +160,6 @@ func (s *Spectra) bendGain(l *level, h LineShape) float64 {
 // of it at some scales than at others. Signal can only raise the lower quartile of what
 // the leading half of the principal components leave.
 func (s *Spectra) measureNoise(l *level, least float64) {
-	const quiet = 0.25
 	gain, rows := s.bendGain(l, LineShape{}), min(l.Len(), groupSize)
 	var samples []float64
 	for _, cell := range s.sample(l) {
@@ -162,7 +171,7 @@ func (s *Spectra) measureNoise(l *level, least float64) {
 		_, components := separate.Subspace(mat.DenseCopyOf(y))
 		var rest mat.Dense
 		rest.Mul(components.Slice(0, rows, rows/2, rows).T(), y)
-		level := dsp.Quantile(separate.ColumnNorms(&rest), quiet) / math.Sqrt(distuv.ChiSquared{K: float64(rows - rows/2)}.Quantile(quiet))
+		level := dsp.Cleanest(separate.ColumnNorms(&rest)) / math.Sqrt(distuv.ChiSquared{K: float64(rows - rows/2)}.Quantile(dsp.Quartile))
 		l.white = max(level/gain, s.Noise/100, least)
 	}
 	// That is the noise of the quieter mixtures. Those whose lines were narrowed have more.
@@ -170,8 +179,8 @@ func (s *Spectra) measureNoise(l *level, least float64) {
 	for n, h := range s.LineShapes {
 		gains[n] = s.bendGain(l, h)
 	}
-	if l.noise = l.white * gain; l.Len() <= mostUnreduced && s.Basis == nil {
-		l.noise *= min(slices.Max(gains)/dsp.Quantile(gains, quiet), 20)
+	if l.noise = l.white * gain; s.Basis == nil {
+		l.noise *= min(slices.Max(gains)/dsp.Cleanest(gains), 20)
 	}
 }
 
@@ -183,21 +192,15 @@ func (s *Spectra) pointOf(l *level, cell int) (point int) {
 	return point
 }
 
-// measureArtefacts finds how far the mean spectrum dips below zero. Noise that the sources
-// carry themselves, t1 ridges and the like add no dimension, but show so. It returns their standard deviation.
-func (s *Spectra) measureArtefacts(l *level) (deviation float64) {
-	const tenth = 1.28 // standard deviations
+// measureTrough finds how far the mean spectrum dips below zero, where sharpening has dug beside lines.
+func (s *Spectra) measureTrough(l *level) {
+	const deepest = 0.005 // of the cells
 	means := make([]float64, 0, mostSamples)
 	for _, cell := range s.sample(l) {
 		means = append(means, mat.Sum(l.ColView(cell))/float64(l.Len()))
 	}
-	if l.trough = max(-dsp.Quantile(means, 0.005), 0) * math.Sqrt(float64(l.Len())); !s.Declared && !s.Still {
-		return max(-dsp.Quantile(means, 0.1), 0) / tenth
-	}
-	return 0
+	l.trough = max(-dsp.Quantile(means, deepest), 0) * math.Sqrt(float64(l.Len()))
 }
-
-const mostSamples = 4096
 
 // sample returns cells from all over a level, other than at the ends of its lines, in gaps, and where it has been blanked.
 func (s *Spectra) sample(l *level) (cells []int) {

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,50 +13,41 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
-// mostUnreduced is the most mixtures whose features are measured one by one.
-const mostUnreduced = 24
-
-// reduce sets Basis, for many mixtures, to their leading principal components. Those pool
-// every point of every line, so they are less noisy than any feature, and they keep the work linear.
+// reduce sets Basis to the principal components that stand above the noise, if those are far fewer than the
+// mixtures. They pool every point of every line, so they are less noisy than any feature.
 func (s *Spectra) reduce() {
-	if s.Len() <= mostUnreduced {
+	const spare, most = 3, 100 // directions of noise, in which features can show their errors; to keep the work linear
+	if s.Len() <= manyMixtures {
 		return
 	}
-	const spare, margin = 3, 1.2
-	lines := s.Stack
-	for d, width := range slices.Backward(s.Widths) {
-		lines = lines.Blur(d, finestBlur(width), max(int(width/3), 1))
+	l := s.blurred(s.Stack, floats.ScaleTo(make([]float64, len(s.Widths)), 1.0/samplesPerWidth, s.Widths))
+	signal := slices.DeleteFunc(separate.Indices(l.Points()), func(cell int) bool { return s.quiet[s.wideCell(l, cell)] == 1 })
+	if len(signal) < s.Len() {
+		signal = separate.Indices(l.Points())
 	}
-	var signal, quiet []int
-	var weights []float64
-	for cell, length := range separate.ColumnNorms(lines.Dense) {
-		at := 0
-		for d, index := range lines.Index(cell) {
-			at = at*s.wide.Shape[d] + index*max(int(s.Widths[d]/3), 1)/s.wide.steps[d]
-		}
-		if s.quiet[at] == 0 {
-			// No line is trusted to better than a per cent, so that a solvent takes few components.
-			signal, weights = append(signal, cell), append(weights, 1/math.Hypot(1, length/100/s.Noise/math.Sqrt(float64(s.Len()))))
-		} else {
-			quiet = append(quiet, cell)
-		}
+	components, singular := separate.Leading(separate.PickColumns(l.Dense, signal), most)
+	// Neighbouring cells share their noise, so it reaches further than that of as many independent ones.
+	noise, density := s.wide.white, s.wide.white
+	for d, blur := range l.blurs {
+		noise, density = noise/math.Sqrt(2*math.SqrtPi*blur), density/math.Sqrt(float64(l.steps[d]))
 	}
-	if len(signal) < mostUnreduced {
-		signal, weights = separate.Indices(lines.Points()), slices.Repeat([]float64{1}, lines.Points())
-	}
-	components, singular := separate.Leading(separate.ScaleColumns(separate.PickColumns(lines.Dense, signal), weights), mostUnreduced-spare-1)
-	// The quiet points show how high the components of noise reach, and lend a few, in which features can show their errors.
-	if quiet = quiet[:min(len(quiet), len(signal))]; len(quiet) >= mostUnreduced {
-		noise, edges := separate.Leading(separate.PickColumns(lines.Dense, quiet), spare)
-		edge := margin * edges[0] * math.Sqrt(float64(len(signal))/float64(len(quiet)))
-		leading := components.Slice(0, s.Len(), 0, max(floats.Count(func(v float64) bool { return v > edge }, singular), 1))
-		components = &mat.Dense{}
-		components.Augment(leading, noise)
+	edge := separate.NoiseEdge(s.Len(), 0, density) + separate.NoiseEdge(0, len(signal), noise)
+	count := max(floats.Count(func(v float64) bool { return v > edge }, singular), 1)
+	if 2*(count+spare) > s.Len() {
+		return
 	}
 	// The basis holds the constant profile, and is turned so that this is constant in it too.
-	var spanned mat.Dense
-	spanned.Augment(mat.NewVecDense(s.Len(), s.Constant), components)
-	s.Basis = profile.Turned(&spanned)
+	span, rng := mat.NewDense(s.Len(), 1+count+spare, nil), rand.New(rand.NewPCG(1, 1))
+	span.Apply(func(n, k int, _ float64) float64 {
+		switch {
+		case k == 0:
+			return s.Constant[n]
+		case k <= count:
+			return components.At(n, k-1)
+		}
+		return rng.NormFloat64()
+	}, span)
+	s.Basis = profile.Turned(span)
 }
 
 // reduced returns the spectra whose features are measured.

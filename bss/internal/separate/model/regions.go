@@ -25,22 +25,20 @@ type region struct {
 
 // regions cuts the spectra at the valleys that few moving peaks cross.
 func (f *sourceFit) regions() (regions []region) {
-	const deep, rim = 0.15, 0.002 // of the lower side, and of a region's top
-	l := &level{Stack: f.reduced(), white: f.wide.white}
-	for d, width := range f.Widths {
-		blur := math.Hypot(f.movement[d], width)
-		l.Stack = l.Blur(d, blur, stepFor(blur))
-		l.blurs, l.steps = append(l.blurs, blur), append(l.steps, stepFor(blur))
+	blurs := slices.Clone(f.Widths)
+	for d, movement := range f.movement {
+		blurs[d] = math.Hypot(movement, blurs[d])
 	}
+	l := f.blurred(f.reduced(), blurs)
 	r := f.relief(l)
-	basins := dsp.Basins(r.heights, l.Shape, r.floor/2, func(low, _ *dsp.Basin, pass float64) bool { return pass > deep*r.heights[low.Top] })
+	basins := dsp.Basins(r.heights, l.Shape, r.floor/2, func(low, _ *dsp.Basin, pass float64) bool { return pass > faint*r.heights[low.Top] })
 	for _, b := range basins[:min(len(basins), 2*mostPerLevel)] {
 		if r.heights[b.Top] < 2*r.floor {
 			break
 		}
 		found := region{top: f.pointOf(l, b.Top)}
 		for _, cell := range b.Points {
-			if r.heights[cell] > rim*r.heights[b.Top] {
+			if r.heights[cell] > profile.Repeatability*r.heights[b.Top] {
 				found.points = f.appendPoints(found.points, l, cell)
 			}
 		}
@@ -73,7 +71,6 @@ func (s *Spectra) appendPoints(points []int, l *level, cell int) []int {
 // measure sums a region, and finds the sources that it holds. Leaving out one
 // that is there does more harm than keeping one that is not, so its errors are taken at half their size.
 func (f *sourceFit) measure(r region) region {
-	const imbalance = 0.1
 	r.sums = make([]float64, f.Len())
 	for n := range r.sums {
 		for row, i := f.RawRowView(n), 0; i < len(r.points); i++ {
@@ -92,7 +89,7 @@ func (f *sourceFit) measure(r region) region {
 		}
 	}
 	left := floats.Norm(fit.Residual(0), 2)
-	if r.unexplained = 0; left > imbalance*sum.Size && left > separate.NoiseLength(f.Len(), 2*sum.Noise+f.backgroundError*count) {
+	if r.unexplained = 0; left > faint*sum.Size && left > separate.NoiseLength(f.Len(), 2*sum.Noise+f.backgroundError*count) {
 		r.unexplained = left
 	}
 	return r

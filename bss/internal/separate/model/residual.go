@@ -3,7 +3,6 @@ package model
 import (
 	"math"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -13,28 +12,42 @@ import (
 )
 
 // Residual turns the spectra, in place, into what the model leaves of them, each at its own reference.
-func (s *Spectra) Residual(a *mat.Dense, found *Sources) dsp.Stack {
-	found.subtract(s.Stack, a)
+func (s *Spectra) Residual(found *Sources) dsp.Stack {
+	found.subtract(s.Stack)
 	for n, h := range s.LineShapes {
 		slide(s.RawRowView(n), s.Line(), int(math.Round(h.Shift())))
 	}
 	return s.Stack
 }
 
-// Misfit returns the typical part of a region that the sources leave. It is a geometric mean, so that no solvent decides.
+// Misfit returns the typical part of a region that the sources leave, and no less than areas repeat to.
+// It is a geometric mean, so that no solvent decides.
 func (found *Sources) Misfit() float64 {
-	const exact = profile.Repeatability
 	sum, total := 0.0, math.SmallestNonzeroFloat64
 	for _, r := range found.Regions {
-		sum, total = sum+r.Size*math.Log1p(r.Misfit/r.Size/exact), total+r.Size
+		sum, total = sum+r.Size*math.Log1p(r.Misfit/r.Size/profile.Repeatability), total+r.Size
 	}
-	return exact * math.Expm1(sum/total)
+	return profile.Repeatability * math.Exp(sum/total)
+}
+
+// MostDoubtful returns the source of which the regions' misfits could make up most, and that share.
+func (found *Sources) MostDoubtful() (source int, share float64) {
+	for k := range found.S.Len() {
+		var doubt float64
+		for _, r := range found.Regions {
+			doubt = math.Hypot(doubt, r.Errors[k])
+		}
+		if size := floats.Norm(found.S.RawRowView(k), 2); doubt > share*size {
+			source, share = k, doubt/size
+		}
+	}
+	return source, share
 }
 
 // Broadening returns how much wider the moving lines of a mixture are than its line shape says, in points.
 func (found *Sources) Broadening(n int) float64 {
 	sum, total := 0.0, math.SmallestNonzeroFloat64
-	for _, p := range found.patches {
+	for _, p := range found.moving() {
 		weight := energy(p.observed[n])
 		sum, total = sum+2*weight*p.broadening[n], total+weight
 	}
@@ -42,21 +55,10 @@ func (found *Sources) Broadening(n int) float64 {
 }
 
 // subtract takes the model from the spectra s.
-func (found *Sources) subtract(s dsp.Stack, a *mat.Dense) {
-	for _, p := range found.patches {
-		all, values := p.whole(), make([]float64, p.Size)
-		parts, change := complexRows(len(p.multiplets), len(all.Cells)), make([]complex128, len(all.Cells))
-		for n := range s.Len() {
-			p.placed(parts, change, all, n)
-			cmplxs.Sub(change, p.observed[n])
-			for _, m := range p.multiplets {
-				cmplxs.AddScaled(change, complex(a.At(n, m.source), 0), m.coefficients)
-			}
-			p.Paste(s.RawRowView(n), 1, p.Invert(values, all, change))
-		}
-	}
+func (found *Sources) subtract(s dsp.Stack) {
+	found.unmove(s, 1, false)
 	parallel.For(s.Len(), func(n int) {
-		for k, amount := range a.RawRowView(n) {
+		for k, amount := range found.A().RawRowView(n) {
 			floats.AddScaled(s.RawRowView(n), -amount, found.S.RawRowView(k))
 		}
 	})

@@ -11,6 +11,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
@@ -20,7 +21,8 @@ type Sources struct {
 	Multiplets []Multiplet
 	Regions    []Region
 
-	patches []*patch
+	fit     *sourceFit
+	patches []*patch // of each region; nil where nothing moves
 }
 
 // Multiplet is a group of one source's lines that moves as a whole.
@@ -32,12 +34,14 @@ type Multiplet struct {
 
 // Region says how well a part of the spectra is described.
 type Region struct {
-	Top         int     // its tallest point
-	Size        float64 // the root of its energy
-	Misfit      float64 // the same of its residual, beyond the noise
-	Area        float64 // the length, over the mixtures, of its integrals
-	Unexplained float64 // the same of what the sources leave of those, if that is beyond their errors
-	Shared      bool    // by sources that move
+	Top         int       // its tallest point
+	Size        float64   // the root of its energy
+	Misfit      float64   // the same of its residual, beyond the noise
+	Area        float64   // the length, over the mixtures, of its integrals
+	Unexplained float64   // the same of what the sources leave of those, if that is beyond their errors
+	Errors      []float64 // the Size of the part of each source that the misfit could account for
+
+	areas []float64
 }
 
 // sourceFit is what the regions share.
@@ -55,52 +59,101 @@ type sourceFit struct {
 // Sources fits S to A, given the relative spread of a multiplet's area. In each region it keeps the
 // fit of moving multiplets if that leaves clearly less than still ones do. Signed sources may have negative peaks.
 func (s *Spectra) Sources(ctx context.Context, a *mat.Dense, dimensions int, gain float64, signed bool) (*Sources, error) {
-	f := &sourceFit{Spectra: s, ctx: ctx, a: a, signed: signed, dimensions: dimensions, gain: max(gain, 0.01), training: trainingSpectra(a)}
+	f := &sourceFit{Spectra: s, ctx: ctx, a: a, signed: signed, dimensions: dimensions, gain: max(gain, profile.Reproducibility), training: trainingSpectra(a)}
 	for _, width := range s.Widths {
-		f.movement = append(f.movement, width*math.Hypot(1.5*s.Movement, 0.3)) // Movement is a lower quartile, and any peak may move a little.
+		f.movement = append(f.movement, width*math.Hypot(2*s.Movement, 1.0/samplesPerWidth)) // Movement is a lower quartile, and any peak may move a little.
 	}
+	return f.solve(&Sources{}, 0)
+}
+
+// A returns the concentrations that the sources were fitted to.
+func (found *Sources) A() *mat.Dense { return found.fit.a }
+
+// With fits the sources again, with another profile for one of them.
+func (found *Sources) With(source int, profile []float64) (*Sources, error) {
+	f := *found.fit
+	f.a = mat.DenseCopyOf(f.a)
+	f.a.SetCol(source, profile)
+	return f.solve(found, source)
+}
+
+// solve takes over from an earlier fit the regions that lack the source which has changed since.
+func (f *sourceFit) solve(earlier *Sources, changed int) (*Sources, error) {
 	still, err := f.still()
 	if err != nil {
 		return nil, err
 	}
-	if s.Still {
-		return &Sources{S: dsp.Stack{Dense: still, Shape: s.Shape}}, nil
+	var regions []region
+	if !f.Still {
+		regions = f.regions()
 	}
-	regions := f.regions()
-	found := &Sources{S: dsp.Stack{Dense: still, Shape: s.Shape}, Regions: make([]Region, len(regions)), patches: make([]*patch, len(regions))}
+	found := &Sources{S: dsp.Stack{Dense: still, Shape: f.Shape}, Regions: make([]Region, len(regions)), fit: f, patches: make([]*patch, len(regions))}
 	parallel.For(len(regions), func(i int) {
-		if ctx.Err() == nil {
-			found.Regions[i], found.patches[i] = f.fitRegion(regions[i], still)
+		r := regions[i]
+		same := slices.IndexFunc(earlier.Regions, func(e Region) bool { return e.Top == r.top && floats.EqualApprox(e.areas, r.areas, 1/dynamicRange) })
+		if same >= 0 && r.areas[changed] == 0 {
+			found.Regions[i], found.patches[i] = earlier.Regions[same], earlier.patches[same]
+		} else if f.ctx.Err() == nil {
+			found.Regions[i], found.patches[i] = f.fitRegion(r, still)
 		}
 	})
-	for i, p := range found.patches {
-		for k, area := range regions[i].areas {
-			if p == nil && math.Abs(area) > floats.Norm(regions[i].areas, 1)/10 {
-				found.Multiplets = append(found.Multiplets, f.stillMultiplet(k, regions[i].points, still))
-			}
-			for j := 0; (p != nil || (area == 0 && regions[i].unexplained > 0)) && j < len(regions[i].points); j++ {
-				still.Set(k, regions[i].points[j], 0)
-			}
+	if len(found.moving()) > 0 { // With the multiplets in their mean places, the spectra are still ones.
+		found.unmove(f.Stack, 1, false)
+		found.S.Dense, err = f.still()
+		if found.unmove(f.Stack, -1, false); err != nil {
+			return nil, err
 		}
 	}
-	found.patches = slices.DeleteFunc(found.patches, func(p *patch) bool { return p == nil })
-	for _, p := range found.patches {
-		var total float64
-		for _, m := range p.multiplets {
-			total += floats.Norm(m.shape, 1)
-		}
-		for _, m := range p.multiplets {
-			if p.Paste(still.RawRowView(m.source), 1, m.shape); floats.Norm(m.shape, 1) < total/20 {
-				continue // So small a part may only mop up the misfit of the others, and its shifts mean nothing.
+	gains := separate.ColumnNorms(mat.DenseCopyOf(separate.PseudoInverse(f.a).T()))
+	for i, r := range regions {
+		found.Regions[i].Errors = found.settle(r, found.Regions[i].Misfit, gains)
+		found.Multiplets = append(found.Multiplets, found.multipletsOf(r, found.patches[i])...)
+	}
+	return found, f.ctx.Err()
+}
+
+// settle clears the sources that a region with foreign signal lacks, and returns its Errors.
+// The gains are the factors by which each source takes up noise.
+func (found *Sources) settle(r region, misfit float64, gains []float64) (errors []float64) {
+	freedom := max(len(found.fit.training)-floats.Count(func(v float64) bool { return v != 0 }, r.areas), 1)
+	for k, area := range r.areas {
+		var size float64
+		for _, point := range r.points {
+			if area == 0 && r.unexplained > 0 {
+				found.S.Set(k, point, 0)
 			}
+			size = math.Hypot(size, found.S.At(k, point))
+		}
+		errors = append(errors, min(size, misfit*gains[k]/math.Sqrt(float64(freedom))))
+	}
+	return errors
+}
+
+// multipletsOf lists those of a region. A small part may only mop up the misfit of the others, and its shifts mean nothing.
+func (found *Sources) multipletsOf(r region, p *patch) (listed []Multiplet) {
+	f, least := found.fit, profile.Tolerated*floats.Norm(r.areas, 1)
+	if p == nil {
+		for k, area := range r.areas {
+			if math.Abs(area) > least {
+				listed = append(listed, f.stillMultiplet(k, r.points, found.S.Dense))
+			}
+		}
+		return listed
+	}
+	for _, m := range p.multiplets {
+		if floats.Norm(m.shape, 1) > least {
 			centre := centreOf(p.Shape, separate.Indices(p.Size), m.shape)
 			for d, origin := range p.Origin {
 				centre[d] += float64(origin)
 			}
-			found.Multiplets = append(found.Multiplets, Multiplet{m.source, centre, m.shifts})
+			listed = append(listed, Multiplet{m.source, centre, m.shifts})
 		}
 	}
-	return found, ctx.Err()
+	return listed
+}
+
+func (found *Sources) moving() []*patch {
+	return slices.DeleteFunc(slices.Clone(found.patches), func(p *patch) bool { return p == nil })
 }
 
 // trainingSpectra returns the mixtures richest in each source in turn. A few dozen show the shapes as well as hundreds do.
@@ -115,47 +168,6 @@ func trainingSpectra(a *mat.Dense) []int {
 	}
 	slices.Sort(training)
 	return training
-}
-
-// fitRegion returns the patch of a region, or nil if still sources describe it as well.
-func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
-	const clearly, crowded = 2, 24    // times less energy; multiplets, beyond which a second try costs much and gains little
-	const noisy, closeFit = 1.3, 0.05 // how far the noise's energy may be underrated; the misfit that needs no second try
-	var size, left float64
-	for _, point := range r.points {
-		column := mat.Col(nil, point, still)
-		for _, n := range f.training {
-			x := f.At(n, point)
-			residual := x - floats.Dot(f.a.RawRowView(n), column)
-			size, left = size+x*x, left+residual*residual
-		}
-	}
-	noise := noisy * f.Noise * f.Noise * float64(len(r.points)*len(f.training))
-	described := Region{Top: r.top, Size: math.Sqrt(size), Misfit: math.Sqrt(max(left-noise, 0)), Area: floats.Norm(r.sums, 2), Unexplained: r.unexplained}
-	if left < noise || (len(f.Shape) > 1 && f.Movement < 0.02) || floats.Norm(r.areas, 1) == 0 {
-		return described, nil
-	}
-	// The second try allows three times the movement, and the third a multiplet that wanders. Each must earn its freedom.
-	var p *patch
-	moving := math.Inf(1)
-	for attempt := 0; attempt < 3 && moving > size*closeFit*closeFit && (attempt == 0 || (len(f.Shape) == 1 && len(p.multiplets) <= crowded)); attempt++ {
-		other := f.newPatch(r, []float64{1, 3, 1}[attempt])
-		if attempt == 2 {
-			other.addWanderer()
-		}
-		other.fit()
-		if misfit := max(2*other.misfit(other.whole())/float64(other.Size)-noise, 0); p == nil || []float64{1, 1.1, clearly}[attempt]*misfit < moving {
-			p, moving = other, misfit
-		}
-	}
-	if p == nil {
-		return described, nil
-	}
-	if clearly*moving > left-noise {
-		return described, nil
-	}
-	described.Misfit, described.Shared = math.Sqrt(moving), floats.Count(func(v float64) bool { return v != 0 }, r.areas) > 1
-	return described, p
 }
 
 func (f *sourceFit) stillMultiplet(source int, points []int, s *mat.Dense) Multiplet {

@@ -55,9 +55,6 @@ type Spectra struct {
 	backgroundError float64
 }
 
-// dynamicRange is more than any spectrometer spans. It gives a σ to simulated data that have none.
-const dynamicRange = 1e7
-
 // Condition corrects the mixtures in place.
 func Condition(ctx context.Context, in Input) (*Spectra, error) {
 	s := &Spectra{Input: in, ctx: ctx, blank: make([]bool, in.Points())}
@@ -75,6 +72,3 @@ func Condition(ctx context.Context, in Input) (*Spectra, error) {
 
 // width returns the line width along the direct axis.
 func (s *Spectra) width() float64 { return s.Widths[s.Direct()] }
-
-// significant is the multiple of σ that noise all but never reaches.
-const significant = 4.5

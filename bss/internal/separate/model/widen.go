@@ -32,11 +32,12 @@ func (p Push) Profile(a *mat.Dense) []float64 {
 	return floats.ScaleTo(pushed, total/floats.Sum(pushed), pushed)
 }
 
-// Widening returns the push that the spectra call for most, or one of nothing.
+// Widening returns the direction of the push that the spectra call for most, if they call for any.
 // They do where the model would fit better with a negative amount of a source.
-func (s *Spectra) Widening(a *mat.Dense, found *Sources) (best Push) {
+func (found *Sources) Widening() (best Push, called bool) {
+	s, a := found.fit.Spectra, found.A()
 	rest := dsp.Stack{Dense: mat.DenseCopyOf(s.Dense), Shape: s.Shape}
-	found.subtract(rest, a)
+	found.subtract(rest)
 	free, held := dsp.Stack{Dense: separate.Combine(separate.PseudoInverse(a), rest.Dense), Shape: s.Shape}, found.S
 	for d, width := range s.Widths {
 		blur := width * math.Hypot(0.5, s.Movement)
@@ -44,23 +45,23 @@ func (s *Spectra) Widening(a *mat.Dense, found *Sources) (best Push) {
 	}
 	// What a wrong shift or shape leaves is spread over all directions, and a narrow cone's misfit is not.
 	within, all := math.Pow(mat.Norm(separate.Combine(a, free.Dense), 2), 2), math.Pow(mat.Norm(rest, 2), 2)
-	if within*float64(s.Len()-free.Len()) < (all-within)*float64(free.Len()) {
-		return best
+	if s.Len() == free.Len() || within*float64(s.Len()-free.Len()) < (all-within)*float64(free.Len()) {
+		return best, false
 	}
 	free.Add(free.Dense, held.Dense)
-	var strongest float64
+	strongest, overlaps := 0.0, s.Overlaps(found.S)
 	for l := range free.Len() {
 		for k := range free.Len() {
-			var pull, weighted, squares float64
+			var pull float64
 			for cell, amount := range free.RawRowView(k) {
 				if lack := -free.At(l, cell); lack > 0 && amount > 0 {
-					pull, weighted, squares = pull+lack*amount, weighted+lack*lack*lack*amount, squares+lack*lack*amount*amount
+					pull += lack * amount
 				}
 			}
-			if pull /= floats.Norm(free.RawRowView(k), 2); pull > strongest {
-				best, strongest = Push{k, l, weighted / squares}, pull
+			if pull *= overlaps.At(k, l) / floats.Norm(free.RawRowView(k), 2); pull > strongest {
+				best, strongest = Push{Source: k, Other: l}, pull
 			}
 		}
 	}
-	return best
+	return best, strongest > 0
 }

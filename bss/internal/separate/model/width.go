@@ -8,11 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
-
-// groupSize is the most mixtures that a property of all is measured on.
-const groupSize = 16
 
 // landmark is a tall peak of one of the strongest mixtures.
 type landmark struct{ mixture, point int }
@@ -34,7 +32,7 @@ func (s *Spectra) measureWidths() {
 		return cmp.Compare(math.Abs(s.At(b.mixture, b.point)), math.Abs(s.At(a.mixture, a.point)))
 	})
 	for _, found := range widths {
-		s.Widths = append(s.Widths, max(dsp.Quantile(found, 0.25), 1))
+		s.Widths = append(s.Widths, max(dsp.Cleanest(found), 1))
 	}
 }
 
@@ -77,9 +75,11 @@ func widthAt(row []float64, top, stride, index, length int) float64 {
 	return min(left+right, 2*min(left, right)+1)
 }
 
-// finestBlur returns the standard deviation of the Gaussian that takes the place of a
-// Lorentzian. At 0.4 half widths it amplifies the noise about tenfold.
-func finestBlur(width float64) float64 { return max(0.2*width, 1) }
+// finest is the standard deviation, in line widths, of the Gaussian that takes
+// the place of a Lorentzian. It amplifies the noise about tenfold.
+const finest = 0.2
+
+func finestBlur(width float64) float64 { return max(finest*width, 1) }
 
 // sharpening is the response that takes a Lorentzian half width from each line, and gives it a Gaussian one.
 func sharpening(lorentzian, blur, frequency float64) complex128 {
@@ -88,9 +88,10 @@ func sharpening(lorentzian, blur, frequency float64) complex128 {
 
 // measureLorentzian finds the widest Lorentzian whose removal digs no trough beside most of the tall peaks.
 func (s *Spectra) measureLorentzian() {
-	const steps, reach = 12, 16 // of a tenth of the half width; in widths
-	blur, half := 1.5*finestBlur(s.width()), int(reach*s.width())
+	const steps = 10 // up to the half width
+	blur, half := 1.5*finestBlur(s.width()), int(multipletWidths/2*s.width())
 	length := dsp.FastLength(3 * half)
+	beside := half / 4 // where a trough would be
 	var widest []float64
 	for n := range min(s.Len(), 4) {
 		row := s.RawRowView(n)
@@ -100,10 +101,10 @@ func (s *Spectra) measureLorentzian() {
 			window := floats.ScaleTo(make([]float64, min(top+half, start+s.Line())-first), 1/row[top], row[first:min(top+half, start+s.Line())])
 			coefficients, ground, fits := dsp.Transform(window, length), min(floats.Min(window), 0), 0.0
 			for step := range steps {
-				trial := float64(step+1) * s.width() / 20
+				trial := float64(step+1) * s.width() / (2 * steps)
 				response := dsp.Response(length, 1, func(u float64) complex128 { return sharpening(trial, blur, u) })
 				noise := s.Noise / math.Abs(row[top]) * gainOf(response)
-				if near := dsp.Filter(coefficients, response)[max(top-first-half/4, 0):min(top-first+half/4+1, len(window))]; floats.Min(near) < ground-2*noise-0.005 {
+				if near := dsp.Filter(coefficients, response)[max(top-first-beside, 0):min(top-first+beside+1, len(window))]; floats.Min(near) < ground-2*noise-2*profile.Repeatability {
 					break
 				}
 				fits = trial
@@ -111,7 +112,7 @@ func (s *Spectra) measureLorentzian() {
 			widest = append(widest, fits)
 		}
 	}
-	s.lorentzian = min(dsp.Quantile(widest, 0.1), s.width()/2)
+	s.lorentzian = dsp.Quantile(widest, 0.1)
 }
 
 // gainOf returns the factor by which a response scales white noise.

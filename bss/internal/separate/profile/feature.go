@@ -33,7 +33,6 @@ type Kind int
 const (
 	Crest    Kind = iota // the curvature at the top of a line
 	Integral             // the area between valleys
-	Point                // the height at one place
 	kinds
 )
 
@@ -48,7 +47,6 @@ type Feature struct {
 	// Misfit is how far its surroundings are from one pattern times one profile, relative
 	// to Size. Moving peaks raise it, and so does overlap.
 	Misfit   float64
-	Even     float64 // the part of a crest's misfit that is a change of width
 	Impurity float64 // the part that movement does not explain, relative to that of a pure feature
 	Slack    float64 // how negative an amount the background or an artefact could make, relative to Size
 	Share    float64 // of all area
@@ -60,8 +58,12 @@ type Feature struct {
 	Downward bool
 }
 
-// Repeatability is the relative error of a line's area in the best of spectra.
-const Repeatability = 0.002
+// Relative errors of an area.
+const (
+	Repeatability   = 0.002 // in the best of spectra
+	Reproducibility = 0.01  // between samples that were prepared apart
+	Tolerated       = 0.05  // beyond which a chemist would want to be told
+)
 
 // NewFeature takes over y, and turns it to point upwards.
 func NewFeature(y []float64) Feature {
@@ -73,9 +75,8 @@ func NewFeature(y []float64) Feature {
 
 // Error returns the standard error of each of a feature's values, given the relative spread of a multiplet's area.
 func (f *Feature) Error(gain float64) float64 {
-	// A shift that gives the flanks of a Gaussian a misfit m changes its crest by 0.7 m², and by
-	// a part of m where lines overlap. A change of width counts in full.
-	curved, linear := 0.7*f.Misfit*f.Misfit, math.Hypot(0.3*f.Misfit, f.Even)
+	// A shift that gives the flanks of a Gaussian a misfit m changes its crest by m²/√2, and by a part of m where lines overlap.
+	curved, linear := f.Misfit*f.Misfit/math.Sqrt2, 0.3*f.Misfit
 	if f.Kind != Crest {
 		linear = f.Misfit / 2
 	}
@@ -103,7 +104,7 @@ func (e Evidence) With(features []Feature) Evidence {
 
 // Pure returns the distinct lines that are one compound's, each with its full weight.
 func Pure(features []Feature) []Feature {
-	pure := Distinct(slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return !f.Pure || f.caution() > 10*Repeatability }), 2)
+	pure := Distinct(slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return !f.Pure || f.caution() > 2*Reproducibility }))
 	for i := range pure {
 		pure[i].Weight = 1
 	}
@@ -118,32 +119,32 @@ func Sine(f, g *Feature) float64 {
 
 // Trusted returns the features that can show a further source: those that are not much more misshapen than the best.
 func Trusted(features []Feature) []Feature {
-	const worse, harmless = 5, 0.04 // times the best tenth; a misfit that cannot pass for a compound
+	const worse, best = 5, 0.1 // times the best tenth
 	var misfits [kinds][]float64
 	for _, f := range features {
 		misfits[f.Kind] = append(misfits[f.Kind], f.Misfit)
 	}
 	var limits [kinds]float64
 	for kind := range limits {
-		limits[kind] = worse*dsp.Quantile(misfits[kind], 0.1) + harmless
+		limits[kind] = worse*dsp.Quantile(misfits[kind], best) + Tolerated
 	}
-	return slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return f.Kind == Point || f.Misfit > limits[f.Kind] })
+	return slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return f.Misfit > limits[f.Kind] })
 }
 
 // Distinct returns the features that are evidence of their own, the most precise
 // first. The lines of a multiplet, seen at every resolution, count once.
-// Features are the same if their angle is within that many errors.
-func Distinct(features []Feature, within float64) (distinct []Feature) {
+func Distinct(features []Feature) (distinct []Feature) {
 	const most, vague = 160, 0.3 // to bound the work; radians, which is about the angle between two compounds
+	const often = 3              // times that a direction counts
 	sorted := slices.Clone(features)
 	slices.SortStableFunc(sorted, func(f, g Feature) int { return cmp.Compare(f.caution(), g.caution()) })
 	for _, f := range sorted {
 		angle := f.caution()
-		if len(distinct) == most || (angle > vague && len(distinct) > 4) {
+		if len(distinct) == most || (angle > vague && len(distinct) > often) {
 			break
 		}
 		same := slices.IndexFunc(distinct, func(g Feature) bool {
-			return (g.Kind == Crest) == (f.Kind == Crest) && g.Place.Near(f.Place) && Sine(&f, &g) < within*angle
+			return (g.Kind == Crest) == (f.Kind == Crest) && g.Place.Near(f.Place) && Sine(&f, &g) < 2*angle
 		})
 		if same < 0 {
 			same, distinct = len(distinct), append(distinct, f)
@@ -151,24 +152,14 @@ func Distinct(features []Feature, within float64) (distinct []Feature) {
 		distinct[same].Resolved = distinct[same].Resolved || (f.Pure && angle < vague/2)
 	}
 	// A direction that recurs is a compound's, or that of a part which compounds share, so it counts only so often.
-	const often = 3
 	for i := range distinct {
 		f, recurrences := &distinct[i], 0.0
 		for j := range distinct {
-			if Sine(f, &distinct[j]) < 2*math.Hypot(f.caution(), 2.5*Repeatability) {
+			if Sine(f, &distinct[j]) < 2*math.Hypot(f.caution(), 2*Repeatability) {
 				recurrences += min(f.caution()/distinct[j].caution()*2, 1)
 			}
 		}
 		f.Weight = min(often/recurrences, 1)
-		if f.Kind == Point {
-			near := 0.0
-			for _, g := range distinct {
-				if g.Kind == Point && g.Place.Near(f.Place) {
-					near++
-				}
-			}
-			f.Weight = min(f.Weight, often/near)
-		}
 	}
 	return distinct
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // Evidence is features, and how far they are trusted.
@@ -92,13 +93,15 @@ func (f *Fit) Share(j, k int) float64 {
 }
 
 // Outlier reports whether a feature misses by over three times its error.
-func (f *Fit) Outlier(j int) bool { return math.Sqrt(f.Variances[j]) > 3*f.Features[j].Error(f.Gain) }
+func (f *Fit) Outlier(j int) bool {
+	return math.Sqrt(f.Variances[j]) > dsp.Reach*f.Features[j].Error(f.Gain)
+}
 
 // Places returns in how many separate places a feature is all but one source's alone.
 func (f *Fit) Places(k int) int {
 	var places []Place
 	for j, feature := range f.Features {
-		if f.Share(j, k) > 0.97 && !f.Outlier(j) && !slices.ContainsFunc(places, feature.Place.Near) {
+		if f.Share(j, k) > 1-Tolerated && !f.Outlier(j) && !slices.ContainsFunc(places, feature.Place.Near) {
 			places = append(places, feature.Place)
 		}
 	}

@@ -5,6 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
 // selector decides which sources a feature holds, by stepwise regression. It is not for concurrent use.
@@ -52,7 +55,7 @@ func (s *selector) fit(f *Feature, standardError float64) (variance, cost float6
 	for round := 1; ; round++ {
 		s.chooseBest()
 		wider := s.left / (float64(max(len(f.Y)-s.size, 0)) + tails)
-		if wider < 1.3*s.variance || round == rounds {
+		if wider < math.Sqrt2*s.variance || round == rounds {
 			return s.variance, s.cost() + float64(len(f.Y))*math.Log(s.variance) + tails*math.Log(s.variance/least)
 		}
 		s.variance = wider
@@ -64,7 +67,7 @@ func (s *selector) amount(k int) float64 { return s.table.At(k, len(s.b)) }
 // prior is that of a support of some size. One source alone seldom makes an impure feature.
 func (s *selector) prior(size int) float64 {
 	if size == 1 {
-		return s.sizes[1] + 3*math.Log1p(s.feature.Impurity*s.feature.Impurity/4) // Student's, with twice the impurity of a pure one as its scale
+		return s.sizes[1] + lsq.Tails*math.Log1p(s.feature.Impurity*s.feature.Impurity/(lsq.Tails+1)) // Student's, with twice the impurity of a pure one as its scale
 	}
 	return s.sizes[size]
 }
@@ -72,12 +75,12 @@ func (s *selector) prior(size int) float64 {
 // cost returns −2 log of the likelihood, less the terms that no support changes. An area's amounts are
 // positive, to within three errors, of which those beyond the noise may all lean one way.
 func (s *selector) cost() float64 {
-	const steepness, trough = 80, 0.07 // of the wall at zero; how deep sharpening digs beside a line
+	const steepness = 40 // of the wall at zero
 	cost, f := s.left/s.variance+s.volume+s.prior(s.size), s.feature
 	for k, present := range s.present {
 		if present && f.Kind != Crest {
 			negative, systematic := min(s.amount(k)+f.Slack, 0), float64(len(f.Y))*max(s.variance-f.Noise*f.Noise/(f.Size*f.Size), 0)
-			cost += steepness*math.Log1p(negative*negative/(trough*trough+9*s.table.At(k, k)*(s.variance+systematic))) - 2*math.Ln2
+			cost += steepness*math.Log1p(negative*negative/(Tolerated*Tolerated+dsp.Reach*dsp.Reach*s.table.At(k, k)*(s.variance+systematic))) - 2*math.Ln2
 		}
 	}
 	return cost
@@ -104,7 +107,7 @@ func (s *selector) choose(barred int) {
 	}
 	clear(s.present)
 	s.size, s.left, s.volume = 0, 1, 0
-	for range 3 * sources {
+	for range 2*sources + 1 {
 		best, lowest := -1, 0.0
 		in, out := s.prior(min(s.size+1, sources))-s.prior(s.size), s.prior(max(s.size-1, 0))-s.prior(s.size)
 		for k, present := range s.present {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/demix"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/minvol"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
@@ -90,12 +91,11 @@ func Cone(ctx context.Context, fit *profile.Fit) *mat.Dense {
 // Outermost returns the areas whose profiles lie furthest apart (Araújo et al. 2001), or nil.
 // Those with large errors are drawn towards the middle first.
 func Outermost(fit *profile.Fit) *mat.Dense {
-	const doubt = 5 // standard errors
 	var values, scaled []float64
 	for _, f := range fit.Features {
 		if f.Kind == profile.Integral {
 			values = append(values, f.Y...)
-			scaled = append(scaled, floats.ScaleTo(make([]float64, len(f.Y)), 1/floats.Sum(f.Y)/(1+doubt*f.Angle(0)), f.Y)...)
+			scaled = append(scaled, floats.ScaleTo(make([]float64, len(f.Y)), 1/floats.Sum(f.Y)/(1+dsp.Reach*f.Angle(0)), f.Y)...)
 		}
 	}
 	columns := func(values []float64) *mat.Dense {

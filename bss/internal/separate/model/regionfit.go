@@ -1,0 +1,68 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
+)
+
+// crowded is the multiplets of a region beyond which further tries cost much and gain little.
+const crowded = 24
+
+// fitRegion returns the patch of a region, or nil if still sources describe it as well.
+func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
+	const clearly = 2 // times less energy
+	size, left, noise := f.stillEnergies(r, still)
+	described := Region{Top: r.top, Size: math.Sqrt(size), Misfit: math.Sqrt(max(left-noise, 0)), Area: floats.Norm(r.sums, 2), Unexplained: r.unexplained, areas: r.areas}
+	if left < noise || (len(f.Shape) > 1 && f.Movement < 0.02) || floats.Norm(r.areas, 1) == 0 {
+		return described, nil
+	}
+	// The second try allows three times the movement, and the third a multiplet that wanders. Each must earn its freedom.
+	var p *patch
+	moving := math.Inf(1)
+	for attempt := 0; attempt <= 2 && moving > size*profile.Tolerated*profile.Tolerated && (attempt == 0 || (len(f.Shape) == 1 && len(p.multiplets) <= crowded)); attempt++ {
+		other := f.newPatch(r, []float64{1, dsp.Reach, 1}[attempt])
+		if attempt == 2 {
+			other.addWanderer()
+		}
+		other.fit()
+		all, cells := other.whole(), float64(other.Size)
+		misfit := 2 / cells * max(other.misfit(all)-other.noiseEnergy(all)*float64(len(r.points)*len(f.training))/cells, 0)
+		if p == nil || []float64{1, 1 + 2*profile.Tolerated, clearly}[attempt]*misfit < moving {
+			p, moving = other, misfit
+		}
+	}
+	if p == nil || clearly*moving > left-noise {
+		return described, nil
+	}
+	described.Misfit = math.Sqrt(moving)
+	return described, p
+}
+
+// stillEnergies returns the energy of a region, what still sources leave of it, and what noise would leave.
+// Points are summed over a third of a line, so that finely sampled noise hides no misfit.
+func (f *sourceFit) stillEnergies(r region, still *mat.Dense) (size, left, noise float64) {
+	amounts := make([]float64, still.RawMatrix().Rows)
+	for points := range slices.Chunk(r.points, max(int(f.width()/samplesPerWidth), 1)) {
+		sum := func(row []float64) (total float64) {
+			for _, point := range points {
+				total += row[point]
+			}
+			return total / math.Sqrt(float64(len(points)))
+		}
+		for k := range amounts {
+			amounts[k] = sum(still.RawRowView(k))
+		}
+		for _, n := range f.training {
+			x := sum(f.RawRowView(n))
+			residual := x - floats.Dot(f.a.RawRowView(n), amounts)
+			size, left, noise = size+x*x, left+residual*residual, noise+f.wide.white*f.wide.white
+		}
+	}
+	return size, left, noise
+}
