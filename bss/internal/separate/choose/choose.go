@@ -4,15 +4,21 @@ package choose
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // MostSources is where counting stops.
 const MostSources = 16
+
+// alike is the difference within which two scores decide nothing.
+const alike = 2 * profile.ColumnCost
 
 // Request says what to look for.
 type Request struct {
@@ -32,6 +38,8 @@ type Choice struct {
 	Counted   int  // the sources that the data show
 	Ambiguous bool // another count scores almost as well
 	Standard  int  // the source that is constant and adds no dimension, or −1
+
+	rival *profile.Fit // other profiles that score alike, or nil
 }
 
 // Choose counts the sources on the features that it trusts, and then turns
@@ -43,9 +51,9 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	c := Choice{Standard: -1}
 	fit := prune(best, r.Possible)
 	c.Ambiguous = slices.ContainsFunc(fits, func(other *profile.Fit) bool {
-		return other.Sources() != fit.Sources() && other.Cost < best.Cost+2*profile.ColumnCost && prune(other, r.Possible).Sources() != fit.Sources()
+		return other.Sources() != fit.Sources() && other.Cost < best.Cost+alike && prune(other, r.Possible).Sources() != fit.Sources()
 	})
-	if standard := withStandard(fit, r.Constant); standard != nil && r.Sources != fit.Sources() {
+	if standard := withStandard(fit, r); standard != nil && r.Sources != fit.Sources() {
 		fit, c.Standard = standard, fit.Sources()
 	}
 	pure := r.With(profile.Pure(r.Features))
@@ -53,10 +61,10 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	if wanted := max(r.Sources, 1); r.Sources > 0 && wanted != fit.Sources() {
 		fit, c.Standard = fits[min(wanted, len(fits))-1], -1
 	}
-	c.Fit = improve(ctx, fit.With(profile.Distinct(r.Features)).Fit(mat.DenseCopyOf(fit.A)).Polish(polished), c.Standard)
+	c.turn(ctx, fit.With(r.Features), fit.A)
 	all := r.Features
 	if more := beyond(c.Fit, pure, r.Sources); more != c.Fit {
-		c.Fit, all = more, slices.DeleteFunc(slices.Clone(all), func(f profile.Feature) bool { return !f.Pure })
+		c.Fit, c.rival, all = more, nil, slices.DeleteFunc(slices.Clone(all), func(f profile.Feature) bool { return !f.Pure })
 	}
 	if c.Sources() < r.Sources {
 		return c, fmt.Errorf("the peaks follow only %d different concentration profiles, too few for %d sources; ask for fewer, or add mixtures", c.Sources(), r.Sources)
@@ -68,14 +76,41 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	return c, ctx.Err()
 }
 
+// turn finds the best profiles, from a start, and their closest rival.
+func (c *Choice) turn(ctx context.Context, e profile.Evidence, a *mat.Dense) {
+	seen := explore(ctx, e.With(profile.Distinct(e.Features)).Fit(mat.DenseCopyOf(a)).Polish(polished), c.Standard)
+	c.Fit, c.rival = seen[0], nil
+	if i := slices.IndexFunc(seen, func(other *profile.Fit) bool { return other.Turn < c.Turn+alike && differ(c.A, other.A) }); i >= 0 {
+		c.rival = seen[i]
+	}
+}
+
+// differ reports whether some unit column of a is far from all those of b.
+func differ(a, b *mat.Dense) bool {
+	var cosines mat.Dense
+	cosines.Mul(a.T(), b)
+	return slices.ContainsFunc(separate.Indices(a.RawMatrix().Cols), func(k int) bool {
+		return 1-math.Pow(floats.Max(cosines.RawRowView(k)), 2) > profile.Tolerated*profile.Tolerated
+	})
+}
+
+// refine fits all the features, and lets them decide between the profiles and their rival.
 func (c *Choice) refine(all []profile.Feature) {
-	c.Refined = c.With(all).Fit(mat.DenseCopyOf(c.A)).Polish(polished).LearnGain().Polish(3 * polished)
+	refined := func(fit *profile.Fit) *profile.Fit {
+		return fit.With(all).Fit(mat.DenseCopyOf(fit.A)).Polish(polished).LearnGain().Polish(3 * polished)
+	}
+	if c.Refined = refined(c.Fit); c.rival == nil {
+		return
+	}
+	if other := refined(c.rival); other.Turn < c.Refined.Turn {
+		c.Fit, c.rival, c.Refined = c.rival, c.Fit, other
+	}
 }
 
 // Again turns the profiles to better features of the same mixtures.
 func (c Choice) Again(ctx context.Context, e profile.Evidence) Choice {
 	e.Usual = c.Usual
-	c.Fit = improve(ctx, e.With(profile.Distinct(e.Features)).Fit(mat.DenseCopyOf(c.A)).Polish(polished), c.Standard)
+	c.turn(ctx, e, c.A)
 	c.refine(e.Features)
 	return c
 }

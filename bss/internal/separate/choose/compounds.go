@@ -63,10 +63,11 @@ func variation(a *mat.Dense, k int) float64 {
 
 // withStandard adds a constant source, last, if a resolved line is constant and the score falls; otherwise it returns nil.
 // In a reaction whose total is constant, that adds no dimension, so it is sought within the span.
-func withStandard(fit *profile.Fit, profileOfStandard []float64) *profile.Fit {
-	constant, sources := profile.NewFeature(slices.Clone(profileOfStandard)), fit.Sources()
-	if sources < 2 || sources == fit.Mixtures() || !slices.ContainsFunc(fit.Features, func(f profile.Feature) bool {
-		return f.Resolved && profile.Sine(&f, &constant) < 2*f.Angle(fit.Usual)
+func withStandard(fit *profile.Fit, r Request) *profile.Fit {
+	constant, sources := profile.NewFeature(slices.Clone(r.Constant)), fit.Sources()
+	if sources < 2 || sources == fit.Mixtures() || !slices.ContainsFunc(r.Features, func(f profile.Feature) bool {
+		angle := f.Angle(max(fit.Gain, fit.Usual))
+		return f.Resolved && angle < profile.Tolerated && profile.Sine(&f, &constant) < 2*angle
 	}) {
 		return nil
 	}
@@ -85,7 +86,7 @@ func withStandard(fit *profile.Fit, profileOfStandard []float64) *profile.Fit {
 	for range sources {
 		best = slices.MinFunc([]*profile.Fit{best.Polish(polished), cheapest(best, swaps(best, sources))}, byCost)
 	}
-	if best.Cost > plain.Cost {
+	if best.Cost-profile.ColumnCost/2 > plain.Cost { // A standard is likelier than a further compound.
 		return nil
 	}
 	var whole mat.Dense

@@ -113,7 +113,14 @@ func swaps(fit *profile.Fit, held int) (candidates []*mat.Dense) {
 
 // improve tries other profiles within the span, and features in place of profiles, for as long as the score falls.
 func improve(ctx context.Context, fit *profile.Fit, held int) *profile.Fit {
+	return explore(ctx, fit, held)[0]
+}
+
+// explore is improve, and returns all the fits that it has seen, the best first.
+func explore(ctx context.Context, fit *profile.Fit, held int) (seen []*profile.Fit) {
+	seen = append(seen, fit)
 	keep := func(other *profile.Fit) bool {
+		seen = append(seen, other)
 		gain := fit.Turn - other.Turn
 		if gain > 0 {
 			fit = other
@@ -132,5 +139,6 @@ func improve(ctx context.Context, fit *profile.Fit, held int) *profile.Fit {
 			break
 		}
 	}
-	return fit
+	slices.SortStableFunc(seen, byTurn)
+	return seen
 }

@@ -20,11 +20,12 @@ func (s *Spectra) removeBackground() {
 	l := s.sharpened(s.Stack, 1)
 	s.measureNoise(l, 0)
 	s.wide, s.quiet = l, s.quietCells(l)
-	if s.Still {
+	period := s.backgroundPeriod(l)
+	if period == 0 {
 		s.removed = make([]float64, l.Points())
 		return
 	}
-	curves, period := dsp.NewStack(s.Len(), l.Shape), s.backgroundPeriod(l)
+	curves := dsp.NewStack(s.Len(), l.Shape)
 	parallel.For(l.Points()/l.Line(), func(i int) {
 		weights := s.quiet[i*l.Line():][:l.Line()]
 		smoother := dsp.NewSmoother(weights, period)
@@ -60,13 +61,16 @@ func (s *Spectra) removeBackground() {
 
 // backgroundPeriod returns the stiffness, in cells, with which the curve best predicts
 // quiet stretches that are hidden from it. It keeps the error of those predictions.
+// It returns 0 if there is to be no curve, or if too little is quiet to test one.
 func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 	const hidden, folds, mostLines = 24, 4, 8 // line widths, as a typical multiplet hides
 	const served = 0.9                        // of the axis: a solvent must not decide, but what a tenth needs should
+	if s.Still {
+		return 0
+	}
 	block := max(min(int(hidden*s.width())/l.steps[s.Direct()], l.Line()/(folds*folds)), 1)
 	lines, rows := l.Points()/l.Line(), separate.Indices(min(s.Len(), groupSize))
-	s.backgroundError, best = math.Inf(1), float64(8*l.Line()) // as good as straight
-	for period := best; period >= float64(2*block); period /= 3 {
+	for period := float64(8 * l.Line()); period >= float64(2*block); period /= 3 { // The first is as good as straight.
 		var misses []float64
 		for i := range min(lines, mostLines) * folds {
 			start := (2*(i/folds) + 1) * lines / (2 * min(lines, mostLines)) * l.Line()
@@ -87,7 +91,10 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 				}
 			}
 		}
-		if miss := dsp.Quantile(misses, served) / distuv.UnitNormal.Quantile((1+served)/2); miss < (1-profile.Tolerated)*s.backgroundError {
+		if len(misses) == 0 {
+			break
+		}
+		if miss := dsp.Quantile(misses, served) / distuv.UnitNormal.Quantile((1+served)/2); best == 0 || miss < (1-profile.Tolerated)*s.backgroundError {
 			s.backgroundError, best = miss, period
 		}
 	}

@@ -26,7 +26,7 @@ func (s *Spectra) Features() profile.Evidence {
 		found := crests[i]
 		for j := range found {
 			c := &found[j]
-			c.Pure = l.blurs[s.Direct()] <= s.width() && c.Misfit <= 2*l.movement+c.Noise/c.Size
+			c.Pure = c.Resolved && c.Misfit <= 2*l.movement+c.Noise/c.Size
 			c.Impurity, c.Misfit = c.Misfit/(l.movement+profile.Repeatability), min(max(c.Misfit, l.movement), 1)
 		}
 		if l.movement < shiftMisfit { // Peaks that move by less than their extent stay between their valleys.
@@ -76,19 +76,20 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 
 // dropMixedSigns leaves out the features whose sign differs between mixtures, such as those of
 // suppressed water, unless that is the rule, as in an inversion recovery.
+// A solvent may have most of the area, and a baseline most of the features, so the rule needs both.
 func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
-	var mixed, integrals int
+	var votes, area float64 // for a change of sign, less those against
 	kept := slices.DeleteFunc(slices.Clone(features), func(f profile.Feature) bool {
 		y := s.Expand(mat.NewVecDense(len(f.Y), f.Y))
 		both := mat.Min(y) < -significant*f.Noise-faint*mat.Max(y)
-		if f.Kind == profile.Integral {
-			if integrals++; both {
-				mixed++
-			}
+		if f.Kind == profile.Integral && both {
+			votes, area = votes+1, area+f.Share
+		} else if f.Kind == profile.Integral {
+			votes, area = votes-1, area-f.Share
 		}
 		return both
 	})
-	if s.ChangesSign = 2*mixed > integrals; s.ChangesSign || len(kept) == 0 {
+	if s.ChangesSign = votes > 0 && area > 0; s.ChangesSign || len(kept) == 0 {
 		return features
 	}
 	return kept
@@ -125,7 +126,7 @@ func (s *Spectra) extent(l *level, axis int) float64 {
 // newFeature returns a feature that is measured around a cell.
 func (s *Spectra) newFeature(kind profile.Kind, y []float64, noise float64, l *level, cell int) profile.Feature {
 	f := profile.NewFeature(y)
-	f.Kind, f.Noise, f.Cell = kind, noise, cell
+	f.Kind, f.Noise, f.Cell, f.Resolved = kind, noise, cell, l.blurs[s.Direct()] <= s.width()
 	for d, index := range l.Index(cell) {
 		multiplet := min(multipletWidths*s.Widths[d], float64(s.Shape[d])/multipletWidths)
 		if len(s.Shape) > 1 { // A multiplet's lines are seldom resolved in a map.

@@ -53,8 +53,8 @@ type Feature struct {
 	Weight   float64 // below 1 if others repeat it
 
 	Cell     int  // where it was measured
+	Resolved bool // it was measured with no more blur than a line's width
 	Pure     bool // it is one compound's line
-	Resolved bool // it stands for such a line
 	Downward bool
 }
 
@@ -143,13 +143,11 @@ func Distinct(features []Feature) (distinct []Feature) {
 		if len(distinct) == most || (angle > vague && len(distinct) > often) {
 			break
 		}
-		same := slices.IndexFunc(distinct, func(g Feature) bool {
+		if !slices.ContainsFunc(distinct, func(g Feature) bool {
 			return (g.Kind == Crest) == (f.Kind == Crest) && g.Place.Near(f.Place) && Sine(&f, &g) < 2*angle
-		})
-		if same < 0 {
-			same, distinct = len(distinct), append(distinct, f)
+		}) {
+			distinct = append(distinct, f)
 		}
-		distinct[same].Resolved = distinct[same].Resolved || (f.Pure && angle < vague/2)
 	}
 	// A direction that recurs is a compound's, or that of a part which compounds share, so it counts only so often.
 	for i := range distinct {
