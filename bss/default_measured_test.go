@@ -69,3 +69,18 @@ func TestDefaultOnMeasuredSpectra(t *testing.T) {
 		}
 	}
 }
+
+// A little more or less of the axis must not change the answer.
+func TestMeasuredReactionIsSteadyUnderCropping(t *testing.T) {
+	dir := testkit.Shared(t, "data/pgi-reaction-31p")
+	series, truth := bss.Open(filepath.Join(dir, "mixtures.csv")), bss.OpenTable(filepath.Join(dir, "integrals.csv")).Matrix()
+	for _, c := range []struct {
+		from, to float64
+		sources  int
+	}{{3.3, 5.3, 2}, {3.35, 5.25, 2}, {3.37, 5.28, 2}, {3.32, 5.22, 2}, {-0.5, 6, 3}, {-0.8, 6.3, 3}} {
+		r := series.Preprocess(bss.Crop(c.from, c.to)).Unmix()
+		if r.Sources().Len() != c.sources || !(worstError(mat.DenseCopyOf(truth.Slice(0, series.Len(), 1, 1+c.sources)), r.Concentrations().Matrix()) < 14) {
+			t.Errorf("from %g to %g ppm: %s", c.from, c.to, r)
+		}
+	}
+}

@@ -31,6 +31,14 @@ func TestDefaultOnTheFaultsOfMeasuredSpectra(t *testing.T) {
 	}
 }
 
+func TestManyMixturesOfManyCompounds(t *testing.T) {
+	p := verdict.Simulate(data.RandomExperiment(240))
+	r := p.Mixtures.Unmix()
+	if v := p.Judge(r); !v.Good() || p.Mixtures.Len() < 25 || r.Sources().Len() < 9 {
+		t.Errorf("%v\n%s", v, r)
+	}
+}
+
 func TestSharedPartOfReactantsIsNotPassedInSilence(t *testing.T) {
 	p := verdict.Simulate(data.Kind("reaction_relatives").Experiment(1, 8192))
 	if r := p.Mixtures.Unmix(); !p.Judge(r).Good() && !mentions(r.Warnings(), "a part that the reactants share") {

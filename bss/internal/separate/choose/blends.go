@@ -15,7 +15,7 @@ import (
 // of their own to count by, so it counts to the widest gap between the features' singular values.
 // The basis, if there is one, takes the features' terms to the mixtures.
 func Blends(r Request, basis *mat.Dense) (Choice, error) {
-	const nearlyPure, trust = 0.9, 0.03 // of a mixture; the relative error of a material's area between preparations
+	const trust = 0.03 // the relative error of a material's area between preparations
 	e := r.With(profile.Distinct(r.Features))
 	z := mat.NewDense(e.Mixtures(), len(e.Features), nil)
 	for j, f := range e.Features {
@@ -55,7 +55,7 @@ func Blends(r Request, basis *mat.Dense) (Choice, error) {
 	shares.Mul(separate.PseudoInverse(corners), points)
 	corners.Zero()
 	for n := range onPlane { // Replicates of a material are averaged.
-		if column := mat.Col(nil, n, &shares); floats.Max(column) > nearlyPure*floats.Norm(column, 1) {
+		if column := mat.Col(nil, n, &shares); floats.Max(column) > (1-profile.Tolerated)*floats.Norm(column, 1) {
 			corner := corners.ColView(floats.MaxIdx(column)).(*mat.VecDense)
 			corner.AddVec(corner, points.ColView(n))
 		}

@@ -22,7 +22,7 @@ func request(seed uint64, a *mat.Dense, amounts ...[]float64) Request {
 	for j, s := range amounts {
 		f := profile.NewFeature(testkit.Mix(rng, a, mat.NewVecDense(len(s), s), noise).RawMatrix().Data)
 		f.Kind, f.Noise, f.Place.At = profile.Integral, noise, []float64{3 * float64(j)}
-		f.Pure = floats.Max(s) == floats.Sum(s)
+		f.Resolved, f.Pure = true, floats.Max(s) == floats.Sum(s)
 		r.Features = append(r.Features, f)
 	}
 	return r
@@ -129,5 +129,29 @@ func TestBlendsOfMaterialsThatShareEveryPeak(t *testing.T) {
 	c, err := Blends(request(5, a, slices.Collect(slices.Chunk(randomAmounts(5, 40, 3).RawMatrix().Data, 3))...), nil)
 	if err != nil || c.Sources() != 3 || testkit.WorstAngle(a, c.A) > 0.02 {
 		t.Errorf("got %v\n%.3f", err, mat.Formatted(c.A))
+	}
+}
+
+func TestAllFeaturesSettleATie(t *testing.T) {
+	a := randomAmounts(1, 8, 3)
+	e := request(1, a, pure(3, 3)...).Evidence
+	blended := mat.DenseCopyOf(a)
+	blended.SetCol(0, floats.AddScaledTo(make([]float64, 8), mat.Col(nil, 0, a), -2, mat.Col(nil, 1, a)))
+	c := Choice{Fit: e.Fit(blended), rival: e.Fit(mat.DenseCopyOf(a))}
+	if c.refine(e.Features); testkit.WorstAngle(a, c.Refined.A) > 0.02 || testkit.WorstAngle(a, c.A) > 0.02 {
+		t.Errorf("got\n%.3f", mat.Formatted(c.Refined.A))
+	}
+}
+
+func TestCountGoesOnWhileFeaturesAreUnexplained(t *testing.T) {
+	a := randomAmounts(1, 12, 8)
+	e := request(1, a, pure(8, 2)...).Evidence
+	for sources, want := range map[int]bool{4: true, 8: false} {
+		last := e.Fit(mat.DenseCopyOf(a.Slice(0, 12, 0, sources)))
+		first := e.Fit(mat.DenseCopyOf(a.Slice(0, 12, 0, 1)))
+		first.Cost = math.Inf(-1) // as if the score had not fallen since
+		if got := promising(append(slices.Repeat([]*profile.Fit{first}, sources-1), last)); got != want {
+			t.Errorf("with %d of 8 sources, promising is %t", sources, got)
+		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
 
@@ -114,5 +115,86 @@ func TestWideningPointsAtABlend(t *testing.T) {
 	}
 	if push, called := found.Widening(); !called || push.Source != 0 || push.Other != 1 {
 		t.Errorf("got %+v", push)
+	}
+}
+
+func TestUnmovedFeaturesLieOnTheProfiles(t *testing.T) {
+	rng := testkit.Random(2)
+	shifts := testkit.Fill(6, 8, func() float64 { return half * rng.NormFloat64() })
+	s := conditioned(t, func(n, line int) fault { return fault{shift: shifts.At(n, line)} }, nil)
+	typical := func(e profile.Evidence) float64 {
+		var sines []float64
+		first, second := profile.NewFeature(mat.Col(nil, 0, amounts)), profile.NewFeature(mat.Col(nil, 1, amounts))
+		for _, f := range e.Features {
+			if f.Resolved && f.Kind == profile.Crest {
+				sines = append(sines, min(profile.Sine(&f, &first), profile.Sine(&f, &second)))
+			}
+		}
+		return dsp.Cleanest(sines)
+	}
+	moved, before := typical(s.Features()), mat.DenseCopyOf(s)
+	found, err := s.Sources(t.Context(), amounts, 2, 0.01, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if unmoved := typical(found.Unmoved()); !(0 < unmoved && unmoved < moved/10) {
+		t.Errorf("crests lie %g from the profiles, and unmoved %g", moved, unmoved)
+	}
+	if !mat.EqualApprox(s, before, 1e-12) {
+		t.Error("the spectra have changed")
+	}
+}
+
+func TestOneMultipletReferencesNoMixture(t *testing.T) {
+	s := conditioned(t, faultless, func(x *mat.Dense) {
+		for n := range 6 { // A tall multiplet, which lies elsewhere in one mixture.
+			for j := range points {
+				for line := range 11 {
+					d := float64(j) - 1030 - 15*float64(line) - 60*float64(n/5)
+					x.Set(n, j, x.At(n, j)+10*half*half/(half*half+d*d))
+				}
+			}
+		}
+	})
+	if lag := s.LineShapes[5].lag; lag != 0 {
+		t.Errorf("the mixture was moved by %d points", lag)
+	}
+}
+
+func TestStrayPeakCastsDoubtOnItsNeighbour(t *testing.T) {
+	s := conditioned(t, func(n, line int) fault {
+		if n == 2 && line == 0 {
+			return fault{shift: 60}
+		}
+		return fault{}
+	}, nil)
+	var lacking int
+	for _, f := range s.Features().Features {
+		if f.Resolved && f.Kind == profile.Integral && f.Y[2] < 0.1*f.Y[0] && f.Y[0] > 0.4*f.Size {
+			if lacking++; f.Misfit < 0.1 {
+				t.Errorf("the area %.2f has a misfit of %g", f.Y, f.Misfit)
+			}
+		}
+	}
+	if lacking == 0 {
+		t.Error("no area lacks the mixture")
+	}
+}
+
+func TestSmallFeaturesOfEitherSignAreNoInversion(t *testing.T) {
+	area := func(share float64, y ...float64) profile.Feature {
+		f := profile.NewFeature(y)
+		f.Kind, f.Share = profile.Integral, share
+		return f
+	}
+	for _, c := range []struct {
+		share    float64 // of each of the two that change sign
+		inverted bool
+	}{{0.05, false}, {0.4, true}} {
+		var s Spectra
+		s.dropMixedSigns([]profile.Feature{area(c.share, 2, -1), area(c.share, -1, 2), area(1-2*c.share, 1, 2)})
+		if s.ChangesSign != c.inverted {
+			t.Errorf("with shares of %g, ChangesSign is %t", c.share, s.ChangesSign)
+		}
 	}
 }
