@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
@@ -55,7 +56,7 @@ func Blends(r Request, basis *mat.Dense) (Choice, error) {
 	shares.Mul(separate.PseudoInverse(corners), points)
 	corners.Zero()
 	for n := range onPlane { // Replicates of a material are averaged.
-		if column := mat.Col(nil, n, &shares); floats.Max(column) > (1-profile.Tolerated)*floats.Norm(column, 1) {
+		if column := mat.Col(nil, n, &shares); floats.Max(column) > (1-dsp.Reach*trust)*floats.Norm(column, 1) {
 			corner := corners.ColView(floats.MaxIdx(column)).(*mat.VecDense)
 			corner.AddVec(corner, points.ColView(n))
 		}
