@@ -84,3 +84,19 @@ func TestMeasuredReactionIsSteadyUnderCropping(t *testing.T) {
 		}
 	}
 }
+
+// Measured maps carry noise and ridges of their own, which scale with their compounds.
+func TestDefaultOnBlendsOfMeasuredMaps(t *testing.T) {
+	maps := bss.Open(filepath.Join(testkit.Shared(t, "data/hsqc-pure"), "sources.npy"))
+	if maps.Err() != nil {
+		t.Fatal(maps.Err())
+	}
+	pure, amounts := maps.Matrix().Slice(0, 4, 0, maps.Matrix().RawMatrix().Cols), quickTerpenes().Concentrations
+	for seed := range uint64(3) {
+		x := testkit.Mix(testkit.Random(seed), amounts, pure, mat.Max(amounts)*mat.Max(pure)/5000)
+		r := bss.FromMatrix(x, maps.Axes()...).Unmix()
+		if r.Sources().Len() != 4 || testkit.WorstAngle(amounts, r.Concentrations().Matrix()) > 0.01 {
+			t.Errorf("seed %d: %s", seed, r)
+		}
+	}
+}

@@ -61,15 +61,15 @@ func (s *Spectra) removeBackground() {
 
 // backgroundPeriod returns the stiffness, in cells, with which the curve best predicts
 // quiet stretches that are hidden from it. It keeps the error of those predictions.
-// It returns 0 if there is to be no curve, or if too little is quiet to test one.
+// It returns 0 if there is to be no curve, or if less is quiet than one stretch to fit and one to test.
 func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 	const hidden, folds, mostLines = 24, 4, 8 // line widths, as a typical multiplet hides
 	const served = 0.9                        // of the axis: a solvent must not decide, but what a tenth needs should
-	if s.Still {
-		return 0
-	}
 	block := max(min(int(hidden*s.width())/l.steps[s.Direct()], l.Line()/(folds*folds)), 1)
 	lines, rows := l.Points()/l.Line(), separate.Indices(min(s.Len(), groupSize))
+	if s.Still || floats.Sum(s.quiet) < float64(2*block) {
+		return 0
+	}
 	for period := float64(8 * l.Line()); period >= float64(2*block); period /= 3 { // The first is as good as straight.
 		var misses []float64
 		for i := range min(lines, mostLines) * folds {
@@ -90,9 +90,6 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 					}
 				}
 			}
-		}
-		if len(misses) == 0 {
-			break
 		}
 		if miss := dsp.Quantile(misses, served) / distuv.UnitNormal.Quantile((1+served)/2); best == 0 || miss < (1-profile.Tolerated)*s.backgroundError {
 			s.backgroundError, best = miss, period

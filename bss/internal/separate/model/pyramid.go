@@ -67,13 +67,15 @@ func (s *Spectra) paddedLength() int {
 // buildPyramid doubles the blur until it spans the widest multiplet, or a good part of the axis.
 func (s *Spectra) buildPyramid() {
 	const fewestPeaks = 48 // that the axis must hold, in blurs
+	var least float64
 	for l := s.sharpened(s.reduced(), 0); ; {
-		var least float64
+		if clutter := s.measureArtefacts(l); len(s.pyramid) == 0 {
+			least = clutter / s.whiteGain(l, unfiltered)
+		}
 		if l.blurs[s.Direct()] > s.wide.blurs[s.Direct()] { // The background has taken some noise, but only from the quiet points.
-			least = s.wide.white
+			least = max(least, s.wide.white)
 		}
 		s.measureNoise(l, least)
-		s.measureTrough(l)
 		s.pyramid = append(s.pyramid, l)
 		next := &level{Stack: l.Stack, steps: slices.Clone(l.steps), blurs: slices.Clone(l.blurs)}
 		for d, blur := range l.blurs {
@@ -192,14 +194,18 @@ func (s *Spectra) pointOf(l *level, cell int) (point int) {
 	return point
 }
 
-// measureTrough finds how far the mean spectrum dips below zero, where sharpening has dug beside lines.
-func (s *Spectra) measureTrough(l *level) {
-	const deepest = 0.005 // of the cells
+// measureArtefacts finds how far the mean spectrum dips below zero. Noise that the sources
+// carry themselves, t1 ridges and the like add no dimension, but show so. It returns their standard deviation.
+func (s *Spectra) measureArtefacts(l *level) (deviation float64) {
+	const deepest, low = 0.005, 0.1 // of the cells: those of the troughs, and those that signal leaves to the clutter
 	means := make([]float64, 0, mostSamples)
 	for _, cell := range s.sample(l) {
 		means = append(means, mat.Sum(l.ColView(cell))/float64(l.Len()))
 	}
-	l.trough = max(-dsp.Quantile(means, deepest), 0) * math.Sqrt(float64(l.Len()))
+	if l.trough = max(-dsp.Quantile(means, deepest), 0) * math.Sqrt(float64(l.Len())); s.Declared || s.Still {
+		return 0
+	}
+	return max(dsp.Quantile(means, low)/distuv.UnitNormal.Quantile(low), 0)
 }
 
 // sample returns cells from all over a level, other than at the ends of its lines, in gaps, and where it has been blanked.
