@@ -36,7 +36,7 @@ func leads(fit *profile.Fit, k int) bool {
 // isBlend reports whether a profile is a sum of others, as that of a part which compounds share is.
 // Stated as one, it must fit nearly as well, for the price of those shares alone.
 func isBlend(fit *profile.Fit, k int) bool {
-	if fit.Sources() <= 2 {
+	if fit.Sources() < 3 {
 		return false
 	}
 	var blend mat.VecDense

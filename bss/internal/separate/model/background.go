@@ -65,7 +65,7 @@ func (s *Spectra) removeBackground() {
 func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 	const hidden, folds, mostLines = 24, 4, 8 // line widths, as a typical multiplet hides
 	const served = 0.9                        // of the axis: a solvent must not decide, but what a tenth needs should
-	block := max(min(int(hidden*s.width())/l.steps[s.Direct()], l.Line()/(folds*folds)), 1)
+	block := max(min(int(hidden*s.width())/l.steps[s.Direct()], l.Line()/(4*folds)), 1)
 	lines, rows := l.Points()/l.Line(), separate.Indices(min(s.Len(), groupSize))
 	if s.Still || floats.Sum(s.quiet) < float64(2*block) {
 		return 0

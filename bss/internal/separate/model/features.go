@@ -52,7 +52,7 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 	for i, l := range s.pyramid {
 		var misfits []float64
 		for _, c := range crests[i][:min(len(crests[i]), tallest)] {
-			if s.shown(c) > dsp.Quartile { // A line that one mixture alone shows cannot be seen to move.
+			if s.shown(c) > 0.25 { // A line that one mixture alone shows cannot be seen to move.
 				misfits = append(misfits, math.Hypot(c.Misfit, c.Noise*math.Sqrt(float64(l.Len()))/c.Size))
 			}
 		}

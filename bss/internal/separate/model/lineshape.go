@@ -56,7 +56,7 @@ func termsAt(x, place float64) [terms]complex128 {
 	if x == 0 {
 		return [terms]complex128{}
 	}
-	q := x / math.Sqrt(1+x*x/(dsp.Reach*dsp.Reach))
+	q := x / math.Sqrt(1+x*x/9)
 	return [terms]complex128{
 		shiftTerm: complex(0, -x), phaseTerm: 1i, lorentzianTerm: complex(-x, 0), gaussianTerm: complex(-q*q/2, 0),
 		skewTerm: complex(0, q*q*q/6), tailTerm: complex(0, q*q/2), flatTerm: complex(-q*q*q/6, 0), phaseSlopeTerm: complex(0, place),

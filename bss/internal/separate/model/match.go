@@ -39,12 +39,12 @@ func (s *Spectra) matchLineShapes() {
 		return
 	}
 	first := separate.Indices(min(s.Len(), groupSize))
-	best := matching{Spectra: s, windows: windows, group: first}
-	copy(s.LineShapes, best.solve())
+	leading := matching{Spectra: s, windows: windows, group: first}
+	copy(s.LineShapes, leading.solve())
 	// Further mixtures are matched in small groups, to some of the first.
 	const held = groupSize / 2
 	parallel.Blocks(s.Len()-len(first), held, func(start, end int) {
-		m := best
+		m := leading
 		m.group, m.held = slices.Concat(first[:held], separate.Indices(s.Len())[len(first):][start:end]), held
 		copy(s.LineShapes[len(first)+start:], m.solve()[held:])
 	})

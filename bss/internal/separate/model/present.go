@@ -49,7 +49,7 @@ type presence struct {
 }
 
 func (f *sourceFit) newPresence() presence {
-	const mostBlind = groupSize / 2
+	const mostBlind = 8
 	mixtures, sources := f.a.Dims()
 	p := presence{sourceFit: f, gram: &mat.Dense{}, filters: separate.PseudoInverse(f.a)}
 	p.gram.Mul(f.a.T(), f.a)
@@ -64,7 +64,7 @@ func (f *sourceFit) newPresence() presence {
 		p.filters = &both
 	}
 	p.gains = separate.ColumnNorms(mat.DenseCopyOf(p.filters.T()))
-	for _, widths := range []float64{0.5, math.Sqrt(multipletWidths) / 2, multipletWidths / 2} {
+	for _, widths := range []float64{0.5, math.Sqrt(multipletWidths) / 2, multipletWidths / 2} { // The second is the geometric mean of the others.
 		p.reaches = append(p.reaches, int(widths*f.width()))
 	}
 	return p

@@ -19,21 +19,26 @@ func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
 	const clearly = 2 // times less energy
 	size, left, noise := f.stillEnergies(r, still)
 	described := Region{Top: r.top, Size: math.Sqrt(size), Misfit: math.Sqrt(max(left-noise, 0)), Area: floats.Norm(r.sums, 2), Unexplained: r.unexplained, areas: r.areas}
-	if left < noise || (len(f.Shape) > 1 && f.Movement < 0.02) || floats.Norm(r.areas, 1) == 0 {
+	const slight = 0.02 // line widths of movement, for which a map is not worth fitting
+	if left < noise || (len(f.Shape) > 1 && f.Movement < slight) || floats.Norm(r.areas, 1) == 0 {
 		return described, nil
 	}
-	// The second try allows three times the movement, and the third a multiplet that wanders. Each must earn its freedom.
+	// The second try allows more movement, and the third a multiplet that wanders. Each must earn its freedom.
+	tries := []struct {
+		further, price float64 // factors on the movement, and on the misfit's energy
+		wanders        bool
+	}{{1, 1, false}, {dsp.Reach, 1.1, false}, {1, clearly, true}}
 	var p *patch
 	moving := math.Inf(1)
-	for attempt := 0; attempt <= 2 && moving > size*profile.Tolerated*profile.Tolerated && (attempt == 0 || (len(f.Shape) == 1 && len(p.multiplets) <= crowded)); attempt++ {
-		other := f.newPatch(r, []float64{1, dsp.Reach, 1}[attempt])
-		if attempt == 2 {
+	for attempt := 0; attempt < len(tries) && moving > size*profile.Tolerated*profile.Tolerated && (attempt == 0 || (len(f.Shape) == 1 && len(p.multiplets) <= crowded)); attempt++ {
+		other := f.newPatch(r, tries[attempt].further)
+		if tries[attempt].wanders {
 			other.addWanderer()
 		}
 		other.fit()
 		all, cells := other.whole(), float64(other.Size)
 		misfit := 2 / cells * max(other.misfit(all)-other.noiseEnergy(all)*float64(len(r.points)*len(f.training))/cells, 0)
-		if p == nil || []float64{1, 1 + 2*profile.Tolerated, clearly}[attempt]*misfit < moving {
+		if p == nil || tries[attempt].price*misfit < moving {
 			p, moving = other, misfit
 		}
 	}
