@@ -9,7 +9,6 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
 // Blends takes the purest mixtures as the sources. Materials such as urines have no peaks
@@ -17,7 +16,7 @@ import (
 // The basis, if there is one, takes the features' terms to the mixtures.
 func Blends(r Request, basis *mat.Dense) (Choice, error) {
 	const trust = 0.03 // the relative error of a material's area between preparations
-	e := r.With(profile.Distinct(r.Features))
+	e := r.Evidence
 	z := mat.NewDense(e.Mixtures(), len(e.Features), nil)
 	for j, f := range e.Features {
 		z.SetCol(j, floats.ScaleTo(make([]float64, len(f.Y)), 1/f.Error(trust), f.Y))
