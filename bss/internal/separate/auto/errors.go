@@ -46,12 +46,14 @@ func (j *job) findErrors() {
 func (j *job) findRivals() {
 	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
 	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
-	overlaps := j.spectra.Overlaps(j.sources.S)
+	overlaps, misfit := j.spectra.Overlaps(j.sources.S), j.sources.Misfit()-profile.Repeatability
 	_, sources := j.A.Dims()
 	for k := range sources {
 		for l := 0; l < sources && j.Route != Blends && !j.spectra.ChangesSign; l++ {
-			if l != k {
-				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: overlaps.At(k, l) * (hidden*overlaps.At(k, l) + hinted*(j.sources.Misfit()-profile.Repeatability))})
+			if overlap := max(overlaps.At(k, l), 0); l != k {
+				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap. Sharpening leaves a little.
+				amount := max(overlap*(hidden*overlap+hinted*misfit), tolerated*math.Sqrt(overlap))
+				j.rivals = append(j.rivals, model.Push{Source: k, Other: l, Amount: amount})
 			}
 		}
 	}

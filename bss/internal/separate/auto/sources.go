@@ -36,7 +36,8 @@ func (j *job) findSources(ctx context.Context, signed bool) (err error) {
 	}
 	for _, improve := range []func(context.Context) bool{j.unmove, j.widen} {
 		for range j.choice.Sources() {
-			if j.sources.Misfit() < clearly*profile.Repeatability || !improve(ctx) {
+			// A small misfit leaves nothing to gain, and a large one shows that the multiplets were not found.
+			if misfit := j.sources.Misfit(); misfit < clearly*profile.Repeatability || misfit > 2*tolerated || !improve(ctx) {
 				break
 			}
 		}
