@@ -50,7 +50,7 @@ func (j *job) findSources(ctx context.Context, signed bool) (err error) {
 const clearly = math.Sqrt2
 
 // unmove chooses A again with the multiplets put back in their places, where the features
-// have smaller errors. It keeps that A, and says so, if the model fits better for it.
+// have smaller errors. It keeps that A if the model fits better for it.
 func (j *job) unmove(ctx context.Context) (kept bool) {
 	e := j.sources.Unmoved()
 	if len(e.Features) == 0 {
@@ -72,7 +72,7 @@ func (j *job) unmove(ctx context.Context) (kept bool) {
 }
 
 // widen pushes one profile outwards for as long as the model fits better. Any wider cone fits
-// tangled multiplets somewhat better, so it keeps the push, and says so, only if the gain is clear.
+// tangled multiplets somewhat better, so it keeps the push only if the gain is clear.
 func (j *job) widen(ctx context.Context) (kept bool) {
 	const step = 2 * tolerated
 	best := j.sources

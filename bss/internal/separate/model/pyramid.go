@@ -176,14 +176,15 @@ func (s *Spectra) measureNoise(l *level, least float64) {
 		level := dsp.Cleanest(separate.ColumnNorms(&rest)) / math.Sqrt(distuv.ChiSquared{K: float64(rows - rows/2)}.Quantile(dsp.Quartile))
 		l.white = max(level/gain, s.Noise/100, least)
 	}
+	if l.noise = l.white * gain; s.Basis != nil {
+		return
+	}
 	// That is the noise of the quieter mixtures. Those whose lines were narrowed have more.
 	gains := make([]float64, s.Len())
 	for n, h := range s.LineShapes {
 		gains[n] = s.bendGain(l, h)
 	}
-	if l.noise = l.white * gain; s.Basis == nil {
-		l.noise *= min(slices.Max(gains)/dsp.Cleanest(gains), 20)
-	}
+	l.noise *= min(slices.Max(gains)/dsp.Cleanest(gains), 20)
 }
 
 // pointOf returns the point of the spectra at which a cell lies.

@@ -70,10 +70,10 @@ func (s *Spectra) Sources(ctx context.Context, a *mat.Dense, dimensions int, gai
 func (found *Sources) A() *mat.Dense { return found.fit.a }
 
 // With fits the sources again, with another profile for one of them.
-func (found *Sources) With(source int, profile []float64) (*Sources, error) {
+func (found *Sources) With(source int, column []float64) (*Sources, error) {
 	f := *found.fit
 	f.a = mat.DenseCopyOf(f.a)
-	f.a.SetCol(source, profile)
+	f.a.SetCol(source, column)
 	return f.solve(found, source)
 }
 

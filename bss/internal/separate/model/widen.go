@@ -38,11 +38,9 @@ func (found *Sources) Widening() (best Push, called bool) {
 	s, a := found.fit.Spectra, found.A()
 	rest := dsp.Stack{Dense: mat.DenseCopyOf(s.Dense), Shape: s.Shape}
 	found.subtract(rest)
-	free, held := dsp.Stack{Dense: separate.Combine(separate.PseudoInverse(a), rest.Dense), Shape: s.Shape}, found.S
-	for d, width := range s.Widths {
-		blur := width * math.Hypot(0.5, s.Movement)
-		free, held, rest = free.Blur(d, blur, stepFor(blur)), held.Blur(d, blur, stepFor(blur)), rest.Blur(d, blur, stepFor(blur))
-	}
+	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), math.Hypot(0.5, s.Movement), s.Widths)
+	rest, held := s.blurred(rest, blurs).Stack, s.blurred(found.S, blurs)
+	free := dsp.Stack{Dense: separate.Combine(separate.PseudoInverse(a), rest.Dense), Shape: rest.Shape}
 	// What a wrong shift or shape leaves is spread over all directions, and a narrow cone's misfit is not.
 	within, all := math.Pow(mat.Norm(separate.Combine(a, free.Dense), 2), 2), math.Pow(mat.Norm(rest, 2), 2)
 	if s.Len() == free.Len() || within*float64(s.Len()-free.Len()) < (all-within)*float64(free.Len()) {

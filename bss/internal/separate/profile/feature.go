@@ -144,7 +144,7 @@ func Distinct(features []Feature) (distinct []Feature) {
 			break
 		}
 		if !slices.ContainsFunc(distinct, func(g Feature) bool {
-			return (g.Kind == Crest) == (f.Kind == Crest) && g.Place.Near(f.Place) && Sine(&f, &g) < 2*angle
+			return g.Kind == f.Kind && g.Place.Near(f.Place) && Sine(&f, &g) < 2*angle
 		}) {
 			distinct = append(distinct, f)
 		}
