@@ -59,9 +59,9 @@ func (s Solution) SortBySignal() []int {
 // ClosestProfiles returns the two columns of A that are most nearly proportional, and the cosine between them.
 func ClosestProfiles(a *mat.Dense) (pair [2]int, closest float64) {
 	mixtures, sources := a.Dims()
-	unit := mat.DenseCopyOf(a)
+	unit, faint := mat.DenseCopyOf(a), mat.Max(a)/100
 	for n := range mixtures { // so that the strongest mixture does not decide alone
-		floats.Scale(1/max(floats.Norm(unit.RawRowView(n), 2), mat.Max(a)/100), unit.RawRowView(n))
+		floats.Scale(1/max(floats.Norm(unit.RawRowView(n), 2), faint), unit.RawRowView(n))
 	}
 	UnitColumns(unit)
 	for k := range sources {

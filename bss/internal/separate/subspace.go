@@ -114,15 +114,21 @@ func UnitColumns(a *mat.Dense) []float64 {
 	return norms
 }
 
-// PseudoInverse returns A⁺.
+// PseudoInverse returns A⁺ = V·Σ⁺·Uᵀ.
 func PseudoInverse(a *mat.Dense) *mat.Dense {
-	rows, _ := a.Dims()
 	var (
-		svd     mat.SVD
-		inverse mat.Dense
+		svd                  mat.SVD
+		left, right, inverse mat.Dense
 	)
 	svd.Factorize(a, mat.SVDThin)
-	svd.SolveTo(&inverse, Identity(rows), max(svd.Rank(1e-12), 1))
+	svd.UTo(&left)
+	svd.VTo(&right)
+	singular := svd.Values(nil)
+	inverses := make([]float64, len(singular))
+	for k := range svd.Rank(1e-12) {
+		inverses[k] = 1 / singular[k]
+	}
+	inverse.Mul(ScaleColumns(&right, inverses), left.T())
 	return &inverse
 }
 

@@ -188,13 +188,10 @@ func (d data) finish(e estimate) (Fit, error) {
 	fit := Fit{Curves: d.model.export(e)}
 	fit.A, fit.Margins = d.series.Profiles(fit.Curves), d.margins(e)
 	var svd mat.SVD
-	if !svd.Factorize(fit.A, mat.SVDThin) || svd.Rank(1e-12) < len(fit.Curves) {
+	if !svd.Factorize(fit.A, mat.SVDNone) || svd.Rank(1e-12) < len(fit.Curves) {
 		return Fit{}, errors.New("two sources came out with the same coefficient; ask for fewer")
 	}
-	var inverse mat.Dense
-	svd.SolveTo(&inverse, separate.Identity(len(d.order)), len(fit.Curves))
-	fit.S = &mat.Dense{}
-	fit.S.Mul(&inverse, d.X)
+	fit.S = separate.Combine(separate.PseudoInverse(fit.A), d.X)
 
 	strong := separate.PickColumns(d.X, d.strong)
 	left := misfit(strong, fit.A, separate.PickColumns(fit.S, d.strong))
