@@ -101,13 +101,14 @@ func (g blockGrid) survey(line []float64, sigma float64) (means, quiet []float64
 	n := len(g.counts)
 	means, quiet = make([]float64, n), make([]float64, n)
 	roughness := make([]float64, n)
+	var curve parabola
 	for start, end := 0, 0; start < len(line); start = end {
 		b := g.block(start)
 		for end < len(line) && g.block(end) == b {
 			end++
 		}
 		means[b] += floats.Sum(line[start:end]) / g.counts[b]
-		own := deviationFromParabola(line[start:end])
+		own := curve.deviation(line[start:end])
 		for near := max(b-1, 0); near < min(b+2, n); near++ {
 			roughness[near] = max(roughness[near], own)
 		}

@@ -42,8 +42,9 @@ func EstimateNoise(set *spectrum.Set) float64 {
 // from a parabola along each line of the direct axis.
 func RegionNoise(set *spectrum.Set) float64 {
 	var levels []float64
+	var curve parabola
 	for line := range slices.Chunk(set.Real, set.Direct().Len()) {
-		levels = append(levels, deviationFromParabola(line))
+		levels = append(levels, curve.deviation(line))
 	}
 	return rootMeanSquare(levels)
 }
@@ -52,12 +53,13 @@ func RegionNoise(set *spectrum.Set) float64 {
 // parabola among its quietest blocks of points.
 func QuietLevel(values []float64) float64 {
 	size := min(max(len(values)/64, 8), 128, len(values))
-	level := quietBlocks(values, size, deviationFromParabola)
+	var curve parabola
+	level := quietBlocks(values, size, curve.deviation)
 	// Strong apodisation makes the noise smooth, and a parabola then takes some of it. Longer
 	// blocks show more, until the level settles, or leaps because they hold signal.
 	step := quietBlocks(values, size, deviationOfSteps)
 	for ; step < level && float64(size)*step < 60*level && size <= min(len(values)/24, 1024); size *= 2 {
-		longer := quietBlocks(values, 2*size, deviationFromParabola)
+		longer := quietBlocks(values, 2*size, curve.deviation)
 		if longer > 2*level {
 			break
 		}
@@ -115,35 +117,6 @@ func deviationOfSteps(values []float64) float64 {
 		}
 	}
 	return math.Sqrt(squares / float64(steps-1))
-}
-
-// deviationFromParabola returns the standard deviation about the parabola that fits best.
-//
-// On centred, evenly spaced t, the terms 1, t and q = t² − mean(t²) are orthogonal. So the
-// residual's sum of squares is that of the values less what each term explains.
-func deviationFromParabola(values []float64) float64 {
-	if len(values) < 4 {
-		return 0
-	}
-	n, half := float64(len(values)), len(values)/2
-	meanSquare, origin := (n*n-1)/12, values[half] // the middle value adds nothing to any sum
-	var sum, vt, vq, squares float64
-	t := (n - 1) / 2
-	for i, early := range values[:half] {
-		a, b := early-origin, values[len(values)-1-i]-origin
-		sum, vt, vq, squares = sum+(a+b), vt+(b-a)*t, vq+(a+b)*(t*t-meanSquare), squares+(a*a+b*b)
-		t--
-	}
-	mean, slope, curvature := sum/n, vt/(n*meanSquare), vq/(n*meanSquare*(n*n-4)/15)
-	if left := squares - mean*sum - slope*vt - curvature*vq; left > 1e-4*squares { // at most four digits have cancelled
-		return math.Sqrt(left / (n - 3))
-	}
-	residual := make([]float64, len(values))
-	for i, v := range values {
-		t := float64(i) - (n-1)/2
-		residual[i] = v - origin - mean - slope*t - curvature*(t*t-meanSquare)
-	}
-	return floats.Norm(residual, 2) / math.Sqrt(n-3)
 }
 
 // spreadOver returns all the rows, or of many a sample from the quietest to the noisiest, whatever their order.
