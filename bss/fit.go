@@ -13,6 +13,8 @@ type fit struct {
 	mixtures *Dataset
 	problem  separate.Problem
 
+	mayOverwrite bool // the values of the mixtures
+
 	method   Method   // the method that ran, if the one asked for chooses another
 	notes    []string // come before the solution's own
 	warnings []string // likewise

@@ -71,7 +71,12 @@ func configureAuto(o *options) solver {
 
 func byRoute(route auto.Route) solver {
 	return func(ctx context.Context, f *fit) (separate.Solution, error) {
-		return auto.Solve(ctx, f.spectra(route))
+		p := f.spectra(route)
+		if p.Overwrite = f.mayOverwrite; p.Overwrite { // No one must take what is left there for the mixtures.
+			spent := *f.mixtures
+			spent.set, f.mixtures = spent.set.WithValues(nil, nil), &spent
+		}
+		return auto.Solve(ctx, p)
 	}
 }
 

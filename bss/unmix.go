@@ -43,6 +43,8 @@ type plan struct {
 	description string
 	ctx         context.Context
 	progress    progressOption
+
+	mayOverwrite bool // the values of the mixtures
 }
 
 func newPlan(given []Option) (plan, error) {
@@ -129,6 +131,7 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 	if d.set.Holes != nil {
 		return p.resultWithHoles(d, noise)
 	}
+	p.mayOverwrite = separate.MayOverwrite(p.ctx) // not with holes, which take several fits
 	f, solution, err := p.fit(d, noise)
 	if err != nil {
 		return nil, err
@@ -142,6 +145,8 @@ func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
 		mixtures: d,
 		method:   p.method,
 		problem:  separate.Problem{X: d.set.Matrix(), Shape: d.set.Shape(), Noise: noise, Sources: p.sources},
+
+		mayOverwrite: p.mayOverwrite,
 	}
 	if p.excluded > 0 {
 		f.notes = append(f.notes, fmt.Sprintf("%s of the axis, missing from every spectrum, had to be excluded.", count(p.excluded, "point", "points")))
@@ -152,6 +157,7 @@ func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
 	if p.progress != nil {
 		f.problem.Progress = func(now separate.Iteration) { p.progress(Iteration(now)) }
 	}
+	blank := holdsOnlyNoise(d.set, noise)
 	solution, err := p.solve(p.ctx, f)
 	if err == nil {
 		err = p.ctx.Err() // a check that was cut short may have left out a warning
@@ -159,7 +165,7 @@ func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
 	if err == nil {
 		err = checkSolution(solution)
 	}
-	if err == nil && holdsOnlyNoise(d.set, noise) {
+	if blank {
 		f.warnings = append(f.warnings, "Nothing in the spectra stands above the noise. Check them, and the noise level if you set it.")
 	}
 	return f, solution, err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nmrbss/nmrbss/bss"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
 type unmixFlags struct {
@@ -79,8 +81,8 @@ DIR receives these, in place of all the files of an earlier result:
 }
 
 // options turns the flags that the user gave, and no others, into options.
-func (f *unmixFlags) options(command *cobra.Command) []bss.Option {
-	options := []bss.Option{bss.Context(command.Context())}
+func (f *unmixFlags) options(ctx context.Context, command *cobra.Command) []bss.Option {
+	options := []bss.Option{bss.Context(ctx)}
 	add := func(flag string, option bss.Option) {
 		if command.Flags().Changed(flag) {
 			options = append(options, option)
@@ -115,17 +117,26 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	if err := f.page.check(command, f.report); err != nil {
 		return err
 	}
-	hasDecays := command.Flags().Changed("decay")
-	if method := bss.Method(strings.ToLower(f.method)); hasDecays && method != bss.Auto && method != bss.Decay && method != bss.DECRA {
+	if method := bss.Method(strings.ToLower(f.method)); command.Flags().Changed("decay") && method != bss.Auto && method != bss.Decay && method != bss.DECRA {
 		return fmt.Errorf("--decay would have no effect on %s; remove it, or use --method decay or decra", f.method)
 	}
+	if !f.report { // Only the report shows the mixtures, so the fit can do without a copy of them.
+		if err := f.unmix(separate.AllowOverwrite(command.Context()), command, inputs); !errors.Is(err, separate.ErrOverwritten) {
+			return err
+		}
+	}
+	return f.unmix(command.Context(), command, inputs)
+}
+
+// unmix reads the inputs, fits them and writes the result.
+func (f *unmixFlags) unmix(ctx context.Context, command *cobra.Command, inputs []string) error {
 	mixtures, axes, err := f.input.open(command, inputs)
 	if err != nil {
 		return err
 	}
 	limitGarbage(mixtures)
 	read := mixtures.Inputs()
-	if hasDecays {
+	if command.Flags().Changed("decay") {
 		table := textReader(f.input.reader).OpenTable(f.decay)
 		mixtures, read = mixtures.WithSeries(table), append(read, bss.Input{Path: f.decay})
 	}
@@ -137,7 +148,7 @@ func (f *unmixFlags) run(command *cobra.Command, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	options, read := slices.Concat(f.options(command), scheme, known), slices.Concat(read, times, libraries)
+	options, read := slices.Concat(f.options(ctx, command), scheme, known), slices.Concat(read, times, libraries)
 	var unwritten []string
 	if !f.report {
 		unwritten = append(unwritten, reportFile)

@@ -2,8 +2,8 @@
 // solution, and the one loop that drives every iterative method.
 //
 // The model is X (mixtures × points) ≈ A (mixtures × sources) · S (sources ×
-// points). Methods never write to X. Their answer does not depend on the
-// number of cores, and scaling X and σ together scales S alone.
+// points). Methods never write to X without [AllowOverwrite]. Their answer does not
+// depend on the number of cores, and scaling X and σ together scales S alone.
 package separate
 
 import "gonum.org/v1/gonum/mat"

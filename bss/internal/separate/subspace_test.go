@@ -49,3 +49,19 @@ func TestLeadingComponentsOfATallMatrix(t *testing.T) {
 		}
 	}
 }
+
+func TestPseudoInverseMeetsPenrosesConditions(t *testing.T) {
+	rng := testkit.Random(4)
+	for _, size := range [][3]int{{9, 4, 4}, {4, 9, 4}, {9, 5, 2}, {1, 1, 1}} { // rows, columns and rank
+		var a, left, right, same, inverseAgain mat.Dense
+		a.Mul(testkit.Fill(size[0], size[2], rng.NormFloat64), testkit.Fill(size[2], size[1], rng.NormFloat64))
+		inverse := separate.PseudoInverse(&a)
+		left.Mul(inverse, &a)
+		right.Mul(&a, inverse)
+		same.Mul(&a, &left)
+		inverseAgain.Mul(&left, inverse)
+		if !mat.EqualApprox(&same, &a, 1e-9) || !mat.EqualApprox(&inverseAgain, inverse, 1e-9) || !mat.EqualApprox(&left, left.T(), 1e-9) || !mat.EqualApprox(&right, right.T(), 1e-9) {
+			t.Errorf("that of size %v is wrong", size)
+		}
+	}
+}

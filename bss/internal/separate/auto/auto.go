@@ -35,6 +35,8 @@ type Problem struct {
 	Names    []string
 	Declared bool // the noise level is the user's
 	Route    Route
+
+	Overwrite bool // X may become the residual
 }
 
 // job is one separation under way. Its matrices are in the terms of the layout.
@@ -131,6 +133,9 @@ func (j *job) findProfiles(ctx context.Context) (err error) {
 
 // withoutPeaks serves data that are not spectra of lines, or have too few points to show any.
 func (j *job) withoutPeaks(ctx context.Context) (_ separate.Solution, err error) {
+	if j.Overwrite {
+		return separate.Solution{}, separate.ErrOverwritten
+	}
 	p := j.Problem.Problem
 	if p.Sources == 0 {
 		if p.Sources = separate.Rank(p.X, p.Noise); p.Sources == 0 {

@@ -25,7 +25,7 @@ type layout struct {
 	levels []float64 // what each row was divided by
 }
 
-// newLayout also returns a copy of the mixtures in that form.
+// newLayout also returns the mixtures in that form.
 func newLayout(p Problem) (layout, model.Input) {
 	mixtures, _ := p.X.Dims()
 	sizes, noises := make([]float64, mixtures), make([]float64, mixtures)
@@ -37,7 +37,7 @@ func newLayout(p Problem) (layout, model.Input) {
 	for _, grid := range l.grids {
 		cells = append(cells, grid.Len())
 	}
-	in := model.Input{Stack: dsp.NewStack(mixtures, cells), Measured: l.grids[len(l.grids)-1].Measured, Noise: p.Noise, Declared: p.Declared, Still: p.Route == Sparse}
+	in := model.Input{Measured: l.grids[len(l.grids)-1].Measured, Noise: p.Noise, Declared: p.Declared, Still: p.Route == Sparse}
 	// A level is known only roughly. One far above σ is signal, and one far below it a blanked or rounded spectrum.
 	pooled := floats.Norm(noises, 2) / math.Sqrt(float64(mixtures))
 	differ := slices.Max(noises) > 2*slices.Min(noises) && pooled < 2*p.Noise && slices.Min(noises) > pooled/30
@@ -47,24 +47,44 @@ func newLayout(p Problem) (layout, model.Input) {
 		}
 		in.Constant = append(in.Constant, 1/l.levels[row])
 	}
-	fill := func(rows dsp.Stack, first int) dsp.Stack {
+	in.Stack = l.arrange(p, cells)
+	return l, in
+}
+
+// arrange returns the mixtures in the layout: in their own memory, if that is allowed and they fit it.
+func (l layout) arrange(p Problem, cells []int) (all dsp.Stack) {
+	inPlace := p.Overwrite && slices.Equal(cells, p.Shape)
+	ordered := func(first, end int) dsp.Stack {
+		if inPlace {
+			return all.Rows(first, end)
+		}
+		rows := dsp.NewStack(end-first, p.Shape)
 		parallel.For(rows.Len(), func(i int) {
-			floats.ScaleTo(rows.RawRowView(i), in.Constant[first+i], p.X.RawRowView(l.order[first+i]))
+			floats.ScaleTo(rows.RawRowView(i), 1/l.levels[first+i], p.X.RawRowView(l.order[first+i]))
 		})
 		return rows
 	}
-	if l.asStored() {
-		fill(in.Stack, 0)
-		return l, in
+	if inPlace {
+		rows, factors := make([]int, len(l.order)), make([]float64, len(l.order))
+		for row, n := range l.order {
+			rows[n], factors[n] = row, 1/l.levels[row]
+		}
+		all = dsp.Stack{Dense: moveRows(p.X, rows, factors), Shape: cells}
 	}
-	for first, end := range batches(in.Stack) {
-		rows := fill(dsp.NewStack(end-first, p.Shape), first)
+	if l.asStored() {
+		return ordered(0, len(l.order))
+	}
+	if !inPlace {
+		all = dsp.NewStack(len(l.order), cells)
+	}
+	for first, end := range batches(all) {
+		rows := ordered(first, end)
 		for d, grid := range l.grids {
 			rows = grid.Spread(rows, d)
 		}
-		in.Rows(first, end).Copy(rows.Dense)
+		all.Rows(first, end).Copy(rows.Dense)
 	}
-	return l, in
+	return all
 }
 
 func (l layout) asStored() bool {
@@ -103,18 +123,21 @@ func (l layout) points(s dsp.Stack) *mat.Dense {
 }
 
 // mixtures gives the rows of a matrix, in place, the order and scale that the mixtures had.
-func (l layout) mixtures(m *mat.Dense) *mat.Dense {
+func (l layout) mixtures(m *mat.Dense) *mat.Dense { return moveRows(m, l.order, l.levels) }
+
+// moveRows multiplies each row by its factor and moves it to its place, in place.
+func moveRows(m *mat.Dense, places []int, factors []float64) *mat.Dense {
 	const columns = 2048 // that a core takes at a time
 	parallel.Blocks(m.RawMatrix().Cols, columns, func(first, end int) {
-		held, spare, done := make([]float64, end-first), make([]float64, end-first), make([]bool, len(l.order))
-		for start := range l.order { // Each row displaces the one that is to move next.
+		held, spare, done := make([]float64, end-first), make([]float64, end-first), make([]bool, len(places))
+		for start := range places { // Each row displaces the one that is to move next.
 			if !done[start] {
 				copy(held, m.RawRowView(start)[first:end])
 			}
-			for row := start; !done[row]; row, held, spare = l.order[row], spare, held {
-				to := m.RawRowView(l.order[row])[first:end]
+			for row := start; !done[row]; row, held, spare = places[row], spare, held {
+				to := m.RawRowView(places[row])[first:end]
 				copy(spare, to)
-				floats.ScaleTo(to, l.levels[row], held)
+				floats.ScaleTo(to, factors[row], held)
 				done[row] = true
 			}
 		}
