@@ -6,8 +6,8 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 )
 
-// panel is the rows of a tall matrix that a block takes at a time, so that they stay in the cache.
-const panel = 16 * productRows
+// panel is the rows of a tall matrix that a block takes at a time, so that they stay in the cache and need no copy.
+const panel = 8 * productRows
 
 // eachPanel returns x in panels.
 func eachPanel(x *mat.Dense) (panels []*mat.Dense) {

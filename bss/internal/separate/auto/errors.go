@@ -18,11 +18,7 @@ func (j *job) departure(rival model.Push) float64 {
 
 // variances returns those that the features leave in A.
 func (j *job) variances() *mat.Dense {
-	var changes []*mat.Dense
-	for _, change := range j.choice.Errors() {
-		changes = append(changes, j.spectra.Expand(change))
-	}
-	return profile.Variances(j.A, changes)
+	return profile.Variances(j.A, j.spectra.Basis, j.choice.Errors())
 }
 
 // findErrors sets the margins, and the range of the answers that fit as well.

@@ -59,7 +59,7 @@ func TestCountAndErrors(t *testing.T) {
 		sources := 1 + int(seed%5)
 		a := randomAmounts(seed, 10, sources)
 		c := wantProfiles(t, request(seed, a, pure(sources, 3)...), a)
-		variances := profile.Variances(c.A, c.Errors())
+		variances := profile.Variances(c.A, nil, c.Errors())
 		for k := range sources {
 			found, nearest := mat.Col(nil, k, c.A), make([]float64, 10)
 			for l := range sources {

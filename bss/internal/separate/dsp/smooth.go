@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -12,9 +13,8 @@ import (
 // weight. It minimises Σ w(y − z)² + Σ (Δ²z)²·(period/2π)⁴, and so halves a wave of
 // that period (Whittaker's smoother; Eilers 2003).
 type Smoother struct {
-	weights  []float64
-	factor   blas64.TriangularBand
-	inverses []float64 // of its diagonal
+	weights []float64
+	factor  []float64 // for each value, 1/D and two of U, where the system is UᵀDU and U has a diagonal of ones
 }
 
 // NewSmoother prepares for any values with these weights.
@@ -31,11 +31,10 @@ func NewSmoother(weights []float64, period float64) Smoother {
 		}
 	}
 	factor, _ := lapack64.Pbtrf(blas64.SymmetricBand{Uplo: blas.Upper, N: n, K: band - 1, Data: system, Stride: band})
-	inverses := make([]float64, n)
-	for i := range inverses {
-		inverses[i] = 1 / factor.Data[band*i]
+	for u := range slices.Chunk(factor.Data, band) {
+		u[0], u[1], u[2] = 1/(u[0]*u[0]), u[1]/u[0], u[2]/u[0]
 	}
-	return Smoother{weights, factor, inverses}
+	return Smoother{weights, factor.Data}
 }
 
 // Curve returns z.
@@ -47,16 +46,15 @@ func (s Smoother) Curve(y []float64) []float64 {
 
 // Smooth is Curve, into z.
 func (s Smoother) Smooth(z, y []float64) {
-	// The factor U has three diagonals. Solve Uᵀ·t = w·y, and then U·z = t.
-	u := s.factor.Data
+	// Solve Uᵀ·t = w·y, and then U·z = t/D.
 	var next, second float64 // what is owed to the two values that follow
 	for i, v := range y {
-		z[i] = (s.weights[i]*v - next) * s.inverses[i]
-		next, second = second+u[3*i+1]*z[i], u[3*i+2]*z[i]
+		u, t := s.factor[3*i:][:3], s.weights[i]*v-next
+		z[i], next, second = t*u[0], second+u[1]*t, u[2]*t
 	}
 	next, second = 0, 0
 	for i := len(z) - 1; i >= 0; i-- {
-		z[i] = (z[i] - u[3*i+2]*second - u[3*i+1]*next) * s.inverses[i]
-		next, second = z[i], next
+		next, second = z[i]-s.factor[3*i+2]*second-s.factor[3*i+1]*next, next
+		z[i] = next
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
@@ -79,8 +79,8 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
 	var votes, area float64 // for a change of sign, less those against
 	kept := slices.DeleteFunc(slices.Clone(features), func(f profile.Feature) bool {
-		y := s.Expand(mat.NewVecDense(len(f.Y), f.Y))
-		both := mat.Min(y) < -significant*f.Noise-faint*mat.Max(y)
+		y := s.expanded(f.Y)
+		both := floats.Min(y) < -significant*f.Noise-faint*floats.Max(y)
 		if f.Kind == profile.Integral && both {
 			votes, area = votes+1, area+f.Share
 		} else if f.Kind == profile.Integral {

@@ -14,7 +14,7 @@ import (
 // Possible reports whether a unit profile, in the terms of the features, can be a compound's: its amounts have one sign.
 func (s *Spectra) Possible(column []float64) bool {
 	var negative float64
-	for _, amount := range s.Expand(mat.NewVecDense(len(column), column)).RawMatrix().Data {
+	for _, amount := range s.expanded(column) {
 		negative += math.Pow(min(amount, 0), 2)
 	}
 	return s.ChangesSign || negative < profile.Tolerated/2

@@ -91,3 +91,13 @@ func (s *Spectra) Expand(columns mat.Matrix) *mat.Dense {
 	whole.Mul(s.Basis, columns)
 	return &whole
 }
+
+// expanded is Expand for one column.
+func (s *Spectra) expanded(column []float64) []float64 {
+	if s.Basis == nil {
+		return slices.Clone(column)
+	}
+	var whole mat.VecDense
+	whole.MulVec(s.Basis, mat.NewVecDense(len(column), column))
+	return whole.RawVector().Data
+}

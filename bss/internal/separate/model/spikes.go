@@ -17,13 +17,12 @@ func (s *Spectra) removeSpikes() {
 	if s.width() <= 2 {
 		return
 	}
-	excess := func(x []float64, j int) float64 { return math.Abs(x[j] - (x[j-1]+x[j+1])/2) }
 	found, least := make([][]Spike, s.Len()), 2*significant*s.Noise
 	parallel.For(s.Len(), func(n int) {
 		x := s.RawRowView(n)
-		for j := 2; j+2 < len(x); j++ {
+		for j := nextKink(x, 2, least); j+2 < len(x); j = nextKink(x, j+1, least) {
 			own := excess(x, j)
-			if own < least || own < math.Abs(x[j+1]-x[j-1]) || own < abruptness*(math.Abs(x[j-1]-x[j-2])+math.Abs(x[j+1]-x[j+2])) {
+			if own < math.Abs(x[j+1]-x[j-1]) || own < abruptness*(math.Abs(x[j-1]-x[j-2])+math.Abs(x[j+1]-x[j+2])) {
 				continue
 			}
 			shared := false
@@ -40,4 +39,17 @@ func (s *Spectra) removeSpikes() {
 		x := s.RawRowView(spike.Mixture)[spike.Point-1:]
 		x[1] = (x[0] + x[2]) / 2
 	}
+}
+
+// excess returns how far a point lies from the mean of its neighbours.
+func excess(x []float64, j int) float64 { return math.Abs(x[j] - (x[j-1]+x[j+1])/2) }
+
+// nextKink returns the first point from j on whose excess is at least that large, or else one beyond those that have any.
+func nextKink(x []float64, j int, least float64) int {
+	for ; j+1 < len(x); j++ {
+		if bend := x[j] - (x[j-1]+x[j+1])/2; bend*bend >= least*least {
+			break
+		}
+	}
+	return j
 }

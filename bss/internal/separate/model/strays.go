@@ -30,7 +30,7 @@ func (s *Spectra) doubtStrays(l *level, features []profile.Feature) {
 
 // shown returns the share of the mixtures that show a feature.
 func (s *Spectra) shown(f profile.Feature) float64 {
-	y := s.Expand(mat.NewVecDense(len(f.Y), f.Y)).RawMatrix().Data
+	y := s.expanded(f.Y)
 	least := faint * floats.Max(y)
 	return float64(floats.Count(func(v float64) bool { return v > least }, y)) / float64(len(y))
 }

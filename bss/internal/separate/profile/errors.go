@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
 
@@ -52,22 +52,30 @@ func (f *Fit) Errors() (changes []*mat.Dense) {
 }
 
 // Variances adds up independent changes of a mixing matrix, with each column's total held.
-func Variances(a *mat.Dense, changes []*mat.Dense) *mat.Dense {
+// The changes are in the terms of a basis, unless that is nil.
+func Variances(a, basis *mat.Dense, changes []*mat.Dense) *mat.Dense {
 	mixtures, sources := a.Dims()
 	variances := mat.NewDense(mixtures, sources, nil)
 	for k := range sources {
-		column := mat.Col(nil, k, a)
-		total := floats.Norm(column, 1)
-		for _, change := range changes {
-			var growth float64
-			for n, amount := range column {
-				growth += math.Copysign(1, amount) * change.At(n, k) / total
-			}
-			for n, amount := range column {
-				held := change.At(n, k) - amount*growth
-				variances.RawRowView(n)[k] += held * held
+		moves := mat.NewDense(len(changes), changes[0].RawMatrix().Rows, nil)
+		for i, change := range changes {
+			mat.Col(moves.RawRowView(i), k, change)
+		}
+		if basis != nil {
+			moves = separate.Combine(moves, mat.DenseCopyOf(basis.T()))
+		}
+		column, signs, squares := mat.Col(nil, k, a), make([]float64, mixtures), make([]float64, mixtures)
+		for n, amount := range column {
+			signs[n] = math.Copysign(1, amount)
+		}
+		total := kernel.Dot(signs, column)
+		for move := range slices.Chunk(moves.RawMatrix().Data, mixtures) {
+			kernel.AddScaled(move, -kernel.Dot(signs, move)/total, column)
+			for n, held := range move {
+				squares[n] += held * held
 			}
 		}
+		variances.SetCol(k, squares)
 	}
 	return variances
 }

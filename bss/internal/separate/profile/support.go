@@ -20,20 +20,30 @@ type selector struct {
 	sizes         []float64  // −2 log of the probability of each support of a size
 
 	feature  *Feature
-	b        []float64  // Aᵀy
-	variance float64    // ε²
-	impure   float64    // −2 log of the odds that one source alone makes it
-	table    *mat.Dense // [AᵀA + ε²·I, b], swept on the support (Goodnight 1979)
-	present  []bool
-	size     int
-	left     float64 // the residual sum of squares, with the amounts' prior
-	volume   float64 // det(I + AₛᵀAₛ/ε²)
+	b        []float64 // Aᵀy
+	variance float64   // ε²
+	impure   float64   // −2 log of the odds that one source alone makes it
+	support
+	spare support
+}
+
+// support is the sources that a feature is taken to hold.
+type support struct {
+	table   *mat.Dense // [AᵀA + ε²·I, b], swept on them (Goodnight 1979)
+	present []bool
+	size    int
+	left    float64 // the residual sum of squares, with the amounts' prior
+	volume  float64 // det(I + AₛᵀAₛ/ε²)
+}
+
+func newSupport(sources int) support {
+	return support{table: mat.NewDense(sources, sources+1, nil), present: make([]bool, sources)}
 }
 
 func newSelector(a *mat.Dense) *selector {
 	_, sources := a.Dims()
 	s := &selector{columns: mat.DenseCopyOf(a.T()), gram: &mat.Dense{}, b: make([]float64, sources),
-		table: mat.NewDense(sources, sources+1, nil), present: make([]bool, sources)}
+		support: newSupport(sources), spare: newSupport(sources)}
 	s.gram.Mul(a.T(), a)
 	// Each further source is half as likely, and all supports of one size are alike.
 	choices := 1.0
@@ -94,8 +104,9 @@ func (s *selector) chooseBest() {
 	s.choose(-1)
 	if nearest := floats.MaxIdx(s.b); s.size > 1 && s.present[nearest] {
 		with := s.cost()
+		s.support, s.spare = s.spare, s.support
 		if s.choose(nearest); s.cost() > with {
-			s.choose(-1)
+			s.support, s.spare = s.spare, s.support
 		}
 	}
 }
@@ -110,20 +121,18 @@ func (s *selector) choose(barred int) {
 	}
 	clear(s.present)
 	s.size, s.left, s.volume = 0, 1, 1
-	// Logarithms are slow, and most candidates lose even with the least that theirs can be.
-	table, leastOut := s.table.RawMatrix().Data, math.Log(s.variance/(1+s.variance))
+	table, precision := s.table.RawMatrix().Data, 1/s.variance
 	for range 2*sources + 1 {
-		best, lowest := -1, 0.0
+		best, lowest := -1, -2*roughness // so that no source goes in and out for ever
 		in, out := s.prior(min(s.size+1, sources))-s.prior(s.size), s.prior(max(s.size-1, 0))-s.prior(s.size)
 		for k, present := range s.present {
-			row := table[k*(sources+1):][:sources+1]
-			fit, change := row[sources]*row[sources]/row[k]/s.variance, math.Inf(1)
-			if present && fit+leastOut+out < lowest {
-				change = fit + math.Log(row[k]*s.variance) + out
-			} else if !present && row[k] > 0 && k != barred && in-fit < lowest {
-				change = -fit + math.Log(row[k]/s.variance) + in
+			pivot, b := table[k*(sources+1)+k], table[k*(sources+1)+sources]
+			fit := b * b * precision / pivot
+			change := in - fit + roughLog(pivot*precision)
+			if present {
+				change = out + fit + roughLog(pivot*s.variance)
 			}
-			if change < lowest {
+			if change < lowest && pivot > 0 && k != barred {
 				best, lowest = k, change
 			}
 		}
@@ -132,6 +141,17 @@ func (s *selector) choose(barred int) {
 		}
 		s.toggle(best)
 	}
+}
+
+// roughness is the largest error of roughLog.
+const roughness = 0.006
+
+// roughLog is quick, and close enough to choose a step by. It takes the exponent of x, and a parabola through the ends of the mantissa.
+func roughLog(x float64) float64 {
+	const digits, bias, bulge = 52, 1023, 0.3466
+	bits := int64(math.Float64bits(x))
+	fraction := float64(bits&(1<<digits-1)) / (1 << digits)
+	return math.Ln2 * (float64(bits>>digits-bias) + fraction*(1+bulge*(1-fraction)))
 }
 
 func (s *selector) toggle(k int) {

@@ -42,3 +42,11 @@ func TestSelectorAgainstTheNormalDensity(t *testing.T) {
 		}
 	}
 }
+
+func TestRoughLogStaysWithinItsRoughness(t *testing.T) {
+	for exact := -70.0; exact < 70; exact += 0.013 {
+		if got := roughLog(math.Exp(exact)); math.Abs(got-exact) > roughness {
+			t.Fatalf("got %g, want %g", got, exact)
+		}
+	}
+}
