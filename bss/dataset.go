@@ -171,11 +171,17 @@ func (d *Dataset) Matrix() *mat.Dense {
 // Noise returns σ, the standard deviation of the noise: the value set by
 // [NoiseRegion] or [NoiseLevel], or else a robust estimate from the data.
 func (d *Dataset) Noise() float64 {
-	switch {
-	case d.Err() != nil:
+	if d.Err() != nil {
 		return 0
-	case d.noise > 0:
-		return d.noise
+	}
+	sigma, _ := d.noiseLevels()
+	return sigma
+}
+
+// noiseLevels also returns each spectrum's own level, if it has to measure those.
+func (d *Dataset) noiseLevels() (sigma float64, levels []float64) {
+	if d.noise > 0 {
+		return d.noise, nil
 	}
 	return process.EstimateNoise(d.set)
 }

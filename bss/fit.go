@@ -13,7 +13,8 @@ type fit struct {
 	mixtures *Dataset
 	problem  separate.Problem
 
-	mayOverwrite bool // the values of the mixtures
+	levels       []float64 // of each mixture's noise; nil if they are not measured yet
+	mayOverwrite bool      // the values of the mixtures
 
 	method   Method   // the method that ran, if the one asked for chooses another
 	notes    []string // come before the solution's own

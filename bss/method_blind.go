@@ -82,7 +82,7 @@ func byRoute(route auto.Route) solver {
 
 // spectra returns the problem with the axes and names of the mixtures.
 func (f *fit) spectra(route auto.Route) auto.Problem {
-	return auto.Problem{Problem: f.problem, Axes: f.mixtures.set.Axes, Names: f.mixtures.Names(), Declared: f.mixtures.noise > 0, Route: route}
+	return auto.Problem{Problem: f.problem, Axes: f.mixtures.set.Axes, Names: f.mixtures.Names(), Levels: f.levels, Declared: f.mixtures.noise > 0, Route: route}
 }
 
 func configureMinVol(o *options) solver {

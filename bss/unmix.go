@@ -43,8 +43,6 @@ type plan struct {
 	description string
 	ctx         context.Context
 	progress    progressOption
-
-	mayOverwrite bool // the values of the mixtures
 }
 
 func newPlan(given []Option) (plan, error) {
@@ -127,26 +125,25 @@ func (p plan) run(d *Dataset) (result *Result, err error) {
 	if err := checkNoise(d); err != nil {
 		return nil, err
 	}
-	noise := d.Noise()
+	noise, levels := d.noiseLevels()
 	if d.set.Holes != nil {
 		return p.resultWithHoles(d, noise)
 	}
-	p.mayOverwrite = separate.MayOverwrite(p.ctx) // not with holes, which take several fits
-	f, solution, err := p.fit(d, noise)
+	f := p.newFit(d, noise)
+	f.levels, f.mayOverwrite = levels, separate.MayOverwrite(p.ctx) // not with holes, whose fill changes from fit to fit
+	solution, err := p.fit(f)
 	if err != nil {
 		return nil, err
 	}
 	return newResult(f, solution, p.description)
 }
 
-// fit runs the method once, on spectra without holes.
-func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
+// newFit takes spectra without holes.
+func (p plan) newFit(d *Dataset, noise float64) *fit {
 	f := &fit{
 		mixtures: d,
 		method:   p.method,
 		problem:  separate.Problem{X: d.set.Matrix(), Shape: d.set.Shape(), Noise: noise, Sources: p.sources},
-
-		mayOverwrite: p.mayOverwrite,
 	}
 	if p.excluded > 0 {
 		f.notes = append(f.notes, fmt.Sprintf("%s of the axis, missing from every spectrum, had to be excluded.", count(p.excluded, "point", "points")))
@@ -157,7 +154,12 @@ func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
 	if p.progress != nil {
 		f.problem.Progress = func(now separate.Iteration) { p.progress(Iteration(now)) }
 	}
-	blank := holdsOnlyNoise(d.set, noise)
+	return f
+}
+
+// fit runs the method once.
+func (p plan) fit(f *fit) (separate.Solution, error) {
+	blank := holdsOnlyNoise(f.mixtures.set, f.problem.Noise)
 	solution, err := p.solve(p.ctx, f)
 	if err == nil {
 		err = p.ctx.Err() // a check that was cut short may have left out a warning
@@ -168,5 +170,5 @@ func (p plan) fit(d *Dataset, noise float64) (*fit, separate.Solution, error) {
 	if blank {
 		f.warnings = append(f.warnings, "Nothing in the spectra stands above the noise. Check them, and the noise level if you set it.")
 	}
-	return f, solution, err
+	return solution, err
 }

@@ -39,7 +39,8 @@ func (p plan) resultWithHoles(d *Dataset, noise float64) (*Result, error) {
 	var f *fit
 	var round missing.Round
 	for fits, sources := 1, math.MaxInt; ; fits++ {
-		next, solution, err := p.fit(&filled, noise)
+		next := p.newFit(&filled, noise)
+		solution, err := p.fit(next)
 		if err != nil {
 			return nil, err
 		}

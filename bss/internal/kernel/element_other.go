@@ -24,3 +24,5 @@ var (
 	passOfFour = passOfFourGo
 	untangle   = untangleGo
 )
+
+func dotsInFours(_, _, _ []float64, _ int) int { return 0 }

@@ -10,6 +10,13 @@ import (
 // Dot returns Σ x·y.
 func Dot(x, y []float64) float64 { return dot(x, y[:len(x)]) }
 
+// Dots sets each to[j] to the Dot of the weights with x[j·step:].
+func Dots(to, x, weights []float64, step int) {
+	for j := dotsInFours(to, x, weights, step); j < len(to); j++ {
+		to[j] = Dot(weights, x[j*step:])
+	}
+}
+
 // Norm returns √Σ x², for values whose squares neither overflow nor vanish.
 func Norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
 

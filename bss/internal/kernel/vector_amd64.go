@@ -31,6 +31,17 @@ func untangle(to, from, turns []complex128, ofReal, ofImaginary, sign float64) {
 	untangleGo(to[done:len(to)-done], from[done:len(from)-done], turns[done:], ofReal, ofImaginary, sign)
 }
 
+// dotsInFours does as many of Dots as fill whole registers, and returns their number.
+func dotsInFours(to, x, weights []float64, step int) int {
+	count := len(to) / 4 * 4
+	if !useAVX2 || count == 0 {
+		return 0
+	}
+	dotsAVX2(to[:count], x[:(count-1)*step+len(weights)], weights, step)
+	return count
+}
+
+func dotsAVX2(to, x, weights []float64, step int)
 func dotAVX2(x, y []float64) (sum float64)
 func addScaledAVX2(sum, x []float64, factor float64)
 func multiplyAVX2(product, x, y []complex128)

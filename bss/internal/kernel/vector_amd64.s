@@ -92,6 +92,62 @@ done:
 	VZEROUPPER
 	RET
 
+// func dotsAVX2(to, x, weights []float64, step int)
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-80
+	MOVQ to_base+0(FP), DI
+	MOVQ to_len+8(FP), R12
+	MOVQ x_base+24(FP), R8
+	MOVQ weights_base+48(FP), SI
+	MOVQ step+72(FP), BX
+
+outputs:
+	LEAQ   (R8)(BX*8), R9
+	LEAQ   (R9)(BX*8), R10
+	LEAQ   (R10)(BX*8), R11
+	LENGTH(weights_len+56(FP), 3)
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+four:
+	NEED(32, gather)
+	VMOVUPD     (SI)(AX*1), Y4
+	VFMADD231PD (R8)(AX*1), Y4, Y0
+	VFMADD231PD (R9)(AX*1), Y4, Y1
+	VFMADD231PD (R10)(AX*1), Y4, Y2
+	VFMADD231PD (R11)(AX*1), Y4, Y3
+	MOVQ        DX, AX
+	JMP         four
+
+gather:
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y3
+	VADDPD     Y3, Y1, Y0
+
+one:
+	NEED(8, store)
+	VMOVSD       (R8)(AX*1), X1
+	VMOVHPD      (R9)(AX*1), X1, X1
+	VMOVSD       (R10)(AX*1), X2
+	VMOVHPD      (R11)(AX*1), X2, X2
+	VINSERTF128  $1, X2, Y1, Y1
+	VBROADCASTSD (SI)(AX*1), Y4
+	VFMADD231PD  Y1, Y4, Y0
+	MOVQ         DX, AX
+	JMP          one
+
+store:
+	VMOVUPD Y0, (DI)
+	ADDQ    $32, DI
+	LEAQ    (R11)(BX*8), R8
+	SUBQ    $4, R12
+	JGT     outputs
+	VZEROUPPER
+	RET
+
 // func addScaledAVX2(sum, x []float64, factor float64)
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
 	MOVQ         sum_base+0(FP), DI

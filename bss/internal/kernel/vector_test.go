@@ -47,6 +47,21 @@ func TestVectorsOfEveryLength(t *testing.T) {
 	}
 }
 
+func TestDotsOfEveryLengthAndStep(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 3))
+	for range 300 {
+		count, weights, step := rng.IntN(14), randomValues(rng, 1+rng.IntN(20)), 1+rng.IntN(6)
+		x, got := randomValues(rng, max(count-1, 0)*step+len(weights)), randomValues(rng, count+1)
+		want := slices.Clone(got)
+		for j := range count {
+			want[j] = floats.Dot(weights, x[j*step:][:len(weights)])
+		}
+		if Dots(got[:count], x, weights, step); !floats.EqualApprox(got, want, 1e-12) {
+			t.Fatalf("%d weights at steps of %d give %v, want %v", len(weights), step, got, want)
+		}
+	}
+}
+
 func TestProductsOfTallAndWideMatrices(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 7))
 	for _, size := range [][3]int{{1, 1, 1}, {3, 5, 256}, {panel, 2, 700}, {2*panel + 5, 7, 4500}, {4, 33, 9000}} {

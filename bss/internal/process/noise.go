@@ -18,12 +18,12 @@ import (
 const noiseFloor = 1e-10
 
 // EstimateNoise returns the standard deviation of the noise in the measured real parts,
-// as the root mean square over the spectra. It is zero only if every value is.
+// as the root mean square over the spectra, and the [QuietLevel] of each. It is zero only if every value is.
 //
 // It measures the quiet stretches of each spectrum, which stays right when
 // apodisation or zero filling makes neighbours alike. Where no stretch is
 // quiet, the smallest singular values give a tighter bound.
-func EstimateNoise(set *spectrum.Set) float64 {
+func EstimateNoise(set *spectrum.Set) (sigma float64, levels []float64) {
 	levels, heights := make([]float64, set.Len()), make([]float64, set.Len())
 	parallel.For(set.Len(), func(i int) {
 		if row := set.Measured(i); len(row) > 0 {
@@ -31,11 +31,11 @@ func EstimateNoise(set *spectrum.Set) float64 {
 			levels[i] = QuietLevel(row)
 		}
 	})
-	sigma := rootMeanSquare(levels)
+	sigma = rootMeanSquare(levels)
 	if bound := singularLevel(set, spreadOver(levels)); bound > 0 && bound < sigma/2 {
 		sigma = bound
 	}
-	return max(sigma, noiseFloor*floats.Max(heights))
+	return max(sigma, noiseFloor*floats.Max(heights)), levels
 }
 
 // RegionNoise returns the noise of a set that holds no signal: its deviation

@@ -13,9 +13,10 @@ import (
 
 func noiseOf(x *mat.Dense) float64 {
 	rows, points := x.Dims()
-	return process.EstimateNoise(&spectrum.Set{
+	sigma, _ := process.EstimateNoise(&spectrum.Set{
 		Axes: []spectrum.Axis{spectrum.IndexAxis(points)}, Records: spectrum.Numbered("mix", rows), Real: x.RawMatrix().Data,
 	})
+	return sigma
 }
 
 func TestEstimateNoise(t *testing.T) {

@@ -33,7 +33,8 @@ type Problem struct {
 	separate.Problem
 	Axes     []spectrum.Axis
 	Names    []string
-	Declared bool // the noise level is the user's
+	Levels   []float64 // of each mixture's noise; nil has them measured
+	Declared bool      // the noise level is the user's
 	Route    Route
 
 	Overwrite bool // X may become the residual

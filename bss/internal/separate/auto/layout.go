@@ -30,7 +30,11 @@ func newLayout(p Problem) (layout, model.Input) {
 	mixtures, _ := p.X.Dims()
 	sizes, noises := make([]float64, mixtures), make([]float64, mixtures)
 	parallel.For(mixtures, func(n int) {
-		sizes[n], noises[n] = kernel.Norm(p.X.RawRowView(n)), process.QuietLevel(p.X.RawRowView(n))
+		if sizes[n] = kernel.Norm(p.X.RawRowView(n)); p.Levels != nil {
+			noises[n] = p.Levels[n]
+		} else {
+			noises[n] = process.QuietLevel(p.X.RawRowView(n))
+		}
 	})
 	l := layout{axes: p.Axes, grids: dsp.NewGrids(p.Axes, p.X), order: model.Order(sizes), levels: slices.Repeat([]float64{1}, mixtures)}
 	var cells []int

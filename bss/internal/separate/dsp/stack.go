@@ -52,6 +52,7 @@ func (s Stack) Index(point int) []int {
 type Taps struct {
 	First   int
 	Weights []float64
+	alike   int // how many of the next have the same weights, at even steps
 }
 
 // Map returns the stack with an axis replaced by one point for each of the taps.
@@ -119,13 +120,17 @@ func (s Stack) BlurAll(sigmas []float64, steps []int) Stack {
 
 // apply maps runs of inner values, one for each of the taps.
 func apply(to, from []float64, taps []Taps, inner int) {
-	for j := range taps {
+	for j := 0; j < len(taps); j++ {
 		switch weights, in := taps[j].Weights, from[taps[j].First*inner:]; {
 		case inner > 1:
 			floats.ScaleTo(to[j*inner:][:inner], weights[0], in[:inner])
 			for i, weight := range weights[1:] {
 				kernel.AddScaled(to[j*inner:][:inner], weight, in[(i+1)*inner:])
 			}
+		case taps[j].alike > 0 && j+1 < len(taps):
+			end := min(j+1+taps[j].alike, len(taps))
+			kernel.Dots(to[j:end], in, weights, taps[j+1].First-taps[j].First)
+			j = end - 1
 		case len(weights) == 2: // as in interpolation, where a call would cost more than the sum
 			to[j] = weights[0]*in[0] + weights[1]*in[1]
 		default:
@@ -150,11 +155,11 @@ func Gaussian(length int, sigma float64, step int) []Taps {
 	taps := make([]Taps, 0, length/step+1)
 	for centre := 0; centre < length; centre += step {
 		first, end := max(centre-reach, 0), min(centre+reach+1, length)
-		weights := bell[first-centre+reach : end-centre+reach]
+		weights, alike := bell[first-centre+reach:end-centre+reach], (length-end)/step
 		if len(weights) < len(bell) {
-			weights = floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights)
+			weights, alike = floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights), 0
 		}
-		taps = append(taps, Taps{first, weights})
+		taps = append(taps, Taps{first, weights, alike})
 	}
 	return taps
 }
@@ -165,7 +170,7 @@ func Interpolation(at []float64, length int) []Taps {
 	for j, position := range at {
 		below, fraction := math.Modf(min(max(position, 0), float64(length-1)))
 		weights[2*j], weights[2*j+1] = 1-fraction, fraction
-		taps[j] = Taps{int(below), weights[2*j:][:min(2, length-int(below))]}
+		taps[j] = Taps{First: int(below), Weights: weights[2*j:][:min(2, length-int(below))]}
 	}
 	return taps
 }
