@@ -1,12 +1,14 @@
 package bss
 
 import (
+	"math"
 	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
 
@@ -24,7 +26,7 @@ func allocatedBy(t *testing.T, job func() error) float64 {
 
 // With far more spectra than points, any matrix of spectra × spectra dwarfs the data.
 func TestMemoryIsLinearInTheNumberOfSpectra(t *testing.T) {
-	const points, few, many = 128, 1000, 4000
+	const points, few, many = 128, 750, 3000
 	sources := testkit.Peaks(testkit.Random(1), 2, points, 2, 1.5)
 	pure := FromMatrix(sources, PPMAxis(9, 0, points))
 	unmix := func(options ...Option) func(*Dataset) error {
@@ -32,6 +34,13 @@ func TestMemoryIsLinearInTheNumberOfSpectra(t *testing.T) {
 	}
 	for name, job := range map[string]func(*Dataset) error{
 		"default": unmix(), "blends": unmix(Blends()), "minvol": unmix(MinVol), "known": unmix(KnownSpectra(pure)),
+		"JADE": unmix(JADE, Sources(2)),
+		"decay": func(d *Dataset) error {
+			b := spectrum.Linear(0, 3e9, d.Len())
+			amounts := mat.NewDense(d.Len(), 2, nil)
+			amounts.Apply(func(n, k int, _ float64) float64 { return math.Exp(-b[n] * []float64{3e-10, 2e-9}[k]) }, amounts)
+			return FromMatrix(testkit.Mix(testkit.Random(3), amounts, sources, 1e-3), d.Axes()...).WithDiffusion(b...).Unmix().Err()
+		},
 		"PCA": func(d *Dataset) error { return d.PCA().Scores(2).Err() },
 	} {
 		allocated := func(spectra int) float64 {

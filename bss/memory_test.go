@@ -20,6 +20,7 @@ import (
 
 // withRoom runs a job with only that many bytes to spare.
 func withRoom(bytes int64, job func() error) error {
+	runtime.GC() // What earlier tests left in pools goes only in a second collection.
 	debug.FreeOSMemory()
 	var now runtime.MemStats
 	runtime.ReadMemStats(&now)

@@ -114,6 +114,15 @@ func UnitColumns(a *mat.Dense) []float64 {
 	return norms
 }
 
+// negligible is the part of the largest singular value below which another is rounding.
+const negligible = 1e-12
+
+// Dependent reports whether some column of A is a combination of the others.
+func Dependent(a *mat.Dense) bool {
+	var svd mat.SVD
+	return !svd.Factorize(a, mat.SVDNone) || svd.Rank(negligible) < a.RawMatrix().Cols
+}
+
 // PseudoInverse returns A⁺ = V·Σ⁺·Uᵀ.
 func PseudoInverse(a *mat.Dense) *mat.Dense {
 	var (
@@ -125,7 +134,7 @@ func PseudoInverse(a *mat.Dense) *mat.Dense {
 	svd.VTo(&right)
 	singular := svd.Values(nil)
 	inverses := make([]float64, len(singular))
-	for k := range svd.Rank(1e-12) {
+	for k := range svd.Rank(negligible) {
 		inverses[k] = 1 / singular[k]
 	}
 	inverse.Mul(ScaleColumns(&right, inverses), left.T())

@@ -43,7 +43,7 @@ type facet struct {
 
 func newProgramme(unit *mat.Dense) *programme {
 	mixtures, sources := unit.Dims()
-	singular, left := separate.Subspace(unit)
+	left, singular := separate.Leading(unit, sources)
 	rank := floats.Count(func(v float64) bool { return v > 1e-6*singular[0] }, singular)
 	p := &programme{
 		unit: unit, gram: &mat.Dense{}, columns: &mat.Dense{}, span: mat.DenseCopyOf(left.Slice(0, mixtures, 0, rank).T()),

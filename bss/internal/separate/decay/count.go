@@ -122,12 +122,13 @@ func (m model) largestLeft(curves []Curve, b block) float64 {
 func (m model) cancels(curves []Curve, b block, points int) bool {
 	a := m.Profiles(curves)
 	separate.UnitColumns(a)
-	var inverse, s mat.Dense
-	if inverse.Solve(a, separate.Identity(len(m.Settings))) != nil {
+	if separate.Dependent(a) {
 		return true
 	}
+	var s mat.Dense
+	inverse := separate.PseudoInverse(a)
 	y := mat.NewDense(len(b.columns), len(m.Settings), slices.Concat(b.columns...))
-	s.Mul(&inverse, y.T())
-	apart, together, gain := mat.Norm(&s, 2), mat.Norm(y, 2), mat.Norm(&inverse, 2)
+	s.Mul(inverse, y.T())
+	apart, together, gain := mat.Norm(&s, 2), mat.Norm(y, 2), mat.Norm(inverse, 2)
 	return apart*apart-gain*gain*float64(points) > 1.5*together*together
 }

@@ -80,7 +80,7 @@ func (s Series) Profiles(curves []Curve) *mat.Dense {
 // Recovers reports whether the signal grows along the series or changes its
 // sign, as after saturation or inversion, rather than dying away.
 func Recovers(x *mat.Dense, settings []float64) bool {
-	_, left := separate.Subspace(x)
+	left, _ := separate.Leading(x, 1)
 	first, last := left.At(floats.MinIdx(settings), 0), left.At(floats.MaxIdx(settings), 0)
 	return math.Abs(last) > math.Abs(first) || last/first < -0.15
 }
@@ -140,7 +140,7 @@ func newData(p separate.Problem, series Series) (data, error) {
 	d := data{Problem: p, series: series}
 	d.model, d.order = newModel(series)
 	lengths := separate.ColumnNorms(p.X)
-	d.Noise = max(p.Noise, seriesNoise(p.X, lengths))
+	d.Noise = max(p.Noise, seriesNoise(p.X, series, lengths))
 	d.strong = separate.StrongColumns(lengths, separate.NoiseLength(len(d.order), d.Noise), mostPoints)
 	if len(d.strong) >= len(d.order) {
 		return d, nil
@@ -155,14 +155,16 @@ func newData(p separate.Problem, series Series) (data, error) {
 // seriesNoise measures σ along the series, from the typical point's share in the
 // weaker half of the singular vectors. Strong apodisation, which hides noise from
 // an estimate along the axis, does not affect it.
-func seriesNoise(x *mat.Dense, lengths []float64) float64 {
-	const mostPoints = 4096
+func seriesNoise(x *mat.Dense, series Series, lengths []float64) float64 {
+	const mostPoints, mostSpectra = 4096, 128
 	points := separate.StrongColumns(lengths, 0, mostPoints)
 	if len(points) == 0 {
 		return 0
 	}
-	sample := separate.PickColumns(x, points)
-	rows, _ := x.Dims()
+	order := separate.RisingOrder(series.Settings)
+	rows := min(len(order), mostSpectra)
+	sample := mat.NewDense(rows, len(points), nil)
+	sample.Apply(func(i, j int, _ float64) float64 { return x.At(order[i*len(order)/rows], points[j]) }, sample)
 	_, left := separate.Subspace(sample)
 	var weak mat.Dense
 	weak.Mul(left.Slice(0, rows, rows-rows/2, rows).T(), sample)
@@ -187,8 +189,7 @@ func (d data) filtered(filter []float64) *mat.Dense {
 func (d data) finish(e estimate) (Fit, error) {
 	fit := Fit{Curves: d.model.export(e)}
 	fit.A, fit.Margins = d.series.Profiles(fit.Curves), d.margins(e)
-	var svd mat.SVD
-	if !svd.Factorize(fit.A, mat.SVDNone) || svd.Rank(1e-12) < len(fit.Curves) {
+	if separate.Dependent(fit.A) {
 		return Fit{}, errors.New("two sources came out with the same coefficient; ask for fewer")
 	}
 	fit.S = separate.Combine(separate.PseudoInverse(fit.A), d.X)

@@ -36,7 +36,7 @@ func DECRA(ctx context.Context, p separate.Problem, series Series) (Fit, error) 
 	if err := ctx.Err(); err != nil {
 		return Fit{}, err
 	}
-	_, left := separate.Subspace(d.filtered([]float64{1}))
+	left, _ := separate.Leading(d.filtered([]float64{1}), sources)
 	pairs := make([]int, len(d.order)-1)
 	for i := range pairs {
 		pairs[i] = i

@@ -43,9 +43,9 @@ const allSources = -1
 // compress replaces many points by a few with the same Y·Yᵀ, which is all that
 // the misfit depends on. What it drops is too weak to move a curve.
 func compress(y *mat.Dense, only, keep int) block {
-	singular, left := separate.Subspace(y)
+	left, singular := separate.Leading(y, keep)
 	b := block{only: only}
-	for k, size := range singular[:min(keep, len(singular))] {
+	for k, size := range singular {
 		column := mat.Col(nil, k, left)
 		floats.Scale(size, column)
 		b.columns = append(b.columns, column)

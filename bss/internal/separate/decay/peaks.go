@@ -29,7 +29,7 @@ func Peaks(p separate.Problem, series Series, most int) (peaks []Peak, found int
 		return nil, 0, err
 	}
 	lengths := separate.ColumnNorms(p.X)
-	p.Noise = max(p.Noise, seriesNoise(p.X, lengths))
+	p.Noise = max(p.Noise, seriesNoise(p.X, series, lengths))
 	ripple := 1e-3 * floats.Max(lengths) // Below this, the feet of tall peaks pass for peaks.
 	tops := summits(lengths, p.Shape, max(1.5*separate.NoiseLength(len(series.Settings), p.Noise), ripple), max(4*p.Noise, ripple))
 	if found = len(tops); found == 0 {

@@ -95,6 +95,27 @@ func TestObjectiveIsTheCrossCumulantsOfTheSources(t *testing.T) {
 	}
 }
 
+func TestManyMixturesAreWhitenedAlongTheirPrincipalComponents(t *testing.T) {
+	const sources, points = 3, 500
+	x, _ := independent(1, manyMixtures+20, sources, points)
+	x.Apply(func(n, _ int, v float64) float64 { return v + float64(n%7) }, x)
+	w, err := whiten(t.Context(), x, sources)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var pca stat.PC
+	pca.PrincipalComponents(x.T(), nil)
+	var identity mat.Dense
+	if identity.Mul(w.forward, w.back); !mat.EqualApprox(&identity, separate.Identity(sources), 1e-9) {
+		t.Error("back does not undo forward")
+	}
+	for k, variance := range pca.VarsTo(nil)[:sources] {
+		if got := math.Pow(mat.Norm(w.back.ColView(k), 2), 2) * points / (points - 1); math.Abs(got/variance-1) > 1e-6 {
+			t.Errorf("component %d has a variance of %g, want %g", k, got, variance)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	rng := testkit.Random(1)
 	rankTwo := testkit.Mix(rng, testkit.Fill(4, 2, rng.Float64), testkit.Fill(2, 300, rng.Float64), 0)

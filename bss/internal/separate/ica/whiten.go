@@ -16,6 +16,9 @@ import (
 // rounding is the share of the largest variance below which another is none.
 const rounding = 1e-14
 
+// manyMixtures is as many as are decomposed in full, which takes a time of their number cubed.
+const manyMixtures = 300
+
 // whitening takes the mixtures to their leading principal components, at unit
 // variance, z = forward·(x − mean), and back.
 type whitening struct {
@@ -28,6 +31,14 @@ func whiten(ctx context.Context, x *mat.Dense, sources int) (whitening, error) {
 	w := whitening{make([]float64, mixtures), mat.NewDense(sources, mixtures, nil), mat.NewDense(mixtures, sources, nil)}
 	for i := range w.mean {
 		w.mean[i] = stat.Mean(x.RawRowView(i), nil)
+	}
+	// Centring moves one dimension, so the leading components of many mixtures hold those of the centred ones.
+	if dimensions := 2*sources + 1; mixtures > max(manyMixtures, dimensions) {
+		basis, _ := separate.Leading(x, dimensions)
+		few, err := whiten(ctx, separate.Combine(basis.T(), x), sources)
+		w.forward.Mul(few.forward, basis.T())
+		w.back.Mul(basis, few.back)
+		return w, err
 	}
 	rows := kernel.Span{Len: mixtures}
 	scatter, err := kernel.Gram(ctx, points, rows, func(b *kernel.Block) {

@@ -67,14 +67,7 @@ func RandomStart(seed uint64) Start {
 // NNDSVDStart takes from each pair of singular vectors their positive parts or
 // their negative parts, whichever hold more (Boutsidis and Gallopoulos 2008).
 func NNDSVDStart(ctx context.Context, x *mat.Dense, sources int) (a, s *mat.Dense, err error) {
-	mixtures, points := x.Dims()
-	rows := kernel.Span{Len: mixtures}
-	gram, err := kernel.Gram(ctx, points, rows, func(b *kernel.Block) { b.Load(rows, x) })
-	if err != nil {
-		return nil, nil, err
-	}
-	_, left := separate.Eigen(gram)
-	a = mat.DenseCopyOf(left.Slice(0, mixtures, 0, sources))
+	a, _ = separate.Leading(x, sources)
 	if s, err = kernel.MapOf(a.T()).Transform(ctx, x); err != nil {
 		return nil, nil, err
 	}
