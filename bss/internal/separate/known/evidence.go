@@ -48,7 +48,7 @@ type backdrop struct {
 	*view
 	precision patch   // of each cell, per independent value, if no unknown compound is there
 	strays    []stray // the peaks of the residual
-	low       kernel  // takes the smooth band
+	low       stencil // takes the smooth band
 
 	variation
 	limits pair // of the shifts

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
@@ -162,7 +163,7 @@ func (f *model) subtract(v *view, runs []box, restAmounts []float64) {
 		if restAmounts[k] != 0 {
 			rest := v.rests[k]()
 			for _, run := range runs {
-				floats.AddScaled(v.residual.line(run, 0), -restAmounts[k], rest.line(run, 0))
+				kernel.AddScaled(v.residual.line(run, 0), -restAmounts[k], rest.line(run, 0))
 			}
 		}
 	}

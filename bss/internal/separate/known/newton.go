@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
@@ -67,23 +66,6 @@ func (f *model) blocks(v *view) []block {
 
 func (b *block) slope(i int) patch { return patch{b.box, b.slopes[i]} }
 
-// addDots adds the product of some values with each slope, from a cell on.
-func (b *block) addDots(sums *[3 + distortions]float64, values []float64, start int) {
-	const fused, short = 5, 96 // A multiplet in 1D has five slopes. On longer lines, gonum's assembly is worth its calls.
-	done, n := 0, len(values)
-	if b.count >= fused && n < short {
-		p, q, r, s, t := b.slopes[0][start:][:n], b.slopes[1][start:][:n], b.slopes[2][start:][:n], b.slopes[3][start:][:n], b.slopes[4][start:][:n]
-		sp, sq, sr, ss, st := sums[0], sums[1], sums[2], sums[3], sums[4]
-		for i, v := range values {
-			sp, sq, sr, ss, st = sp+v*p[i], sq+v*q[i], sr+v*r[i], ss+v*s[i], st+v*t[i]
-		}
-		sums[0], sums[1], sums[2], sums[3], sums[4], done = sp, sq, sr, ss, st, fused
-	}
-	for i := done; i < b.count; i++ {
-		sums[i] += floats.Dot(values, b.slopes[i][start:][:n])
-	}
-}
-
 // equate sets up the normal equations of one Gauss–Newton step.
 func (f *model) equate(views []*view, priors []lsq.Prior) {
 	e := &f.equations
@@ -109,7 +91,10 @@ func (f *model) equate(views []*view, priors []lsq.Prior) {
 				for s := range b.count {
 					overlaps[s] = [3 + distortions]float64{}
 					for line := range common.rows {
-						c.addDots(&overlaps[s], weighted[s].line(common, line), c.offset(common, line))
+						values, start := weighted[s].line(common, line), c.offset(common, line)
+						for t, slope := range c.slopes[:c.count] {
+							overlaps[s][t] += kernel.Dot(values, slope[start:])
+						}
 					}
 				}
 				for at, p := range b.terms {

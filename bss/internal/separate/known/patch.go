@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
 
 // The axes. A 1D spectrum has one row, and nothing happens across it.
@@ -53,7 +55,7 @@ func (p patch) line(b box, i int) []float64 { return p.values[p.offset(b, i):][:
 func (p patch) add(factor float64, q patch) {
 	b := p.meet(q.box)
 	for i := range b.rows {
-		floats.AddScaled(p.line(b, i), factor, q.line(b, i))
+		kernel.AddScaled(p.line(b, i), factor, q.line(b, i))
 	}
 }
 
@@ -82,7 +84,7 @@ func (p *patch) setProduct(a, b patch) {
 func (p patch) dot(q patch) (sum float64) {
 	b := p.meet(q.box)
 	for i := range b.rows {
-		sum += floats.Dot(p.line(b, i), q.line(b, i))
+		sum += kernel.Dot(p.line(b, i), q.line(b, i))
 	}
 	return sum
 }
@@ -110,15 +112,15 @@ func (p patch) moved(rows, columns int) patch {
 	return p
 }
 
-// kernel is a filter along one axis. Tap j moves the signal by first + j.
-type kernel struct {
+// stencil is a filter along one axis. Tap j moves the signal by first + j.
+type stencil struct {
 	first int
 	taps  []float64
 }
 
-func centred(taps ...float64) kernel { return kernel{-len(taps) / 2, taps} }
+func centred(taps ...float64) stencil { return stencil{-len(taps) / 2, taps} }
 
-func (p patch) convolved(axis int, k kernel) patch {
+func (p patch) convolved(axis int, k stencil) patch {
 	var unit [2]int
 	unit[axis] = 1
 	dr, dc, extra := unit[across], unit[along], len(k.taps)-1
@@ -133,13 +135,13 @@ func (p patch) convolved(axis int, k kernel) patch {
 
 // filter sets dst to the convolution within the patch's own box. The rows follow
 // each other without a break, so if there are several they need a rim of zeros.
-func (p patch) filter(dst []float64, axis int, k kernel) {
+func (p patch) filter(dst []float64, axis int, k stencil) {
 	clear(dst)
 	stride := [2]int{across: p.columns, along: 1}[axis]
 	for j, tap := range k.taps {
 		by := (k.first + j) * stride
 		if n := len(dst) - max(by, -by); tap != 0 && n > 0 {
-			floats.AddScaled(dst[max(by, 0):][:n], tap, p.values[max(-by, 0):][:n])
+			kernel.AddScaled(dst[max(by, 0):][:n], tap, p.values[max(-by, 0):][:n])
 		}
 	}
 }
@@ -150,7 +152,7 @@ func (p patch) shifted(axis int, by float64) patch {
 		return p
 	}
 	taps := lagrange(by - math.Floor(by))
-	return p.convolved(axis, kernel{int(math.Floor(by)) + firstLagrange, taps[:]})
+	return p.convolved(axis, stencil{int(math.Floor(by)) + firstLagrange, taps[:]})
 }
 
 const firstLagrange = -2
@@ -161,7 +163,7 @@ func lagrange(x float64) [6]float64 {
 	return [6]float64{-b * c * d * e * f / 120, a * c * d * e * f / 24, -a * b * d * e * f / 12, a * b * c * e * f / 12, -a * b * c * d * f / 24, a * b * c * d * e / 120}
 }
 
-func gaussian(deviation float64) kernel {
+func gaussian(deviation float64) stencil {
 	taps := []float64{1}
 	if deviation > 0 {
 		taps = make([]float64, 2*int(math.Ceil(4*deviation))+1)
@@ -176,23 +178,23 @@ func gaussian(deviation float64) kernel {
 
 // resolution blurs a spectrum, and keeps one cell for every few points.
 type resolution struct {
-	blur    pair // the Gaussian's standard deviation, in points
-	step    [2]int
-	kernels [2]kernel
+	blur     pair // the Gaussian's standard deviation, in points
+	step     [2]int
+	stencils [2]stencil
 }
 
 func newResolution(blur pair) resolution {
 	const cellsInBlur = 1.2
 	l := resolution{blur: blur}
 	for axis, deviation := range blur {
-		l.step[axis], l.kernels[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
+		l.step[axis], l.stencils[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
 	}
 	return l
 }
 
 // cells returns the first and the number of the cells that see a range of points.
 func (l resolution) cells(axis, start, length int) (first, count int) {
-	step, radius := float64(l.step[axis]), -l.kernels[axis].first
+	step, radius := float64(l.step[axis]), -l.stencils[axis].first
 	first = int(math.Ceil(float64(start-radius) / step))
 	return first, int(math.Floor(float64(start+length-1+radius)/step)) - first + 1
 }
@@ -202,23 +204,23 @@ func (l resolution) reduce(p patch) patch {
 	top, rows := l.cells(across, p.top, p.rows)
 	left, columns := l.cells(along, p.left, p.columns)
 	narrow := newPatch(box{p.top, left, p.rows, columns})
-	taps, first := l.kernels[along].taps, l.kernels[along].first
+	taps, first := l.stencils[along].taps, l.stencils[along].first
 	for i := range p.rows {
 		points, out := p.line(p.box, i), narrow.line(narrow.box, i)
 		for j := range out {
 			start := (left+j)*l.step[along] + first - p.left
 			from, to := max(start, 0), min(start+len(taps), len(points))
-			out[j] = floats.Dot(points[from:to], taps[from-start:to-start])
+			out[j] = kernel.Dot(points[from:to], taps[from-start:to-start])
 		}
 	}
 	if l.blur[across] == 0 {
 		return narrow
 	}
-	cells, k := newPatch(box{top, left, rows, columns}), l.kernels[across]
+	cells, k := newPatch(box{top, left, rows, columns}), l.stencils[across]
 	for i := range rows {
 		for j, tap := range k.taps {
 			if row := (top+i)*l.step[across] + k.first + j - p.top; row >= 0 && row < p.rows {
-				floats.AddScaled(cells.line(cells.box, i), tap, narrow.line(narrow.box, row))
+				kernel.AddScaled(cells.line(cells.box, i), tap, narrow.line(narrow.box, row))
 			}
 		}
 	}
@@ -228,22 +230,22 @@ func (l resolution) reduce(p patch) patch {
 // enlarge turns cells back into the points of a box, blurring them once more.
 func (l resolution) enlarge(cells patch, onto box) patch {
 	tall := newPatch(box{onto.top, cells.left, onto.rows, cells.columns})
-	k := l.kernels[across]
+	k := l.stencils[across]
 	for i := range cells.rows {
 		for j, tap := range k.taps {
 			if row := (cells.top+i)*l.step[across] + k.first + j - onto.top; row >= 0 && row < onto.rows {
-				floats.AddScaled(tall.line(tall.box, row), tap*float64(l.step[across]*l.step[along]), cells.line(cells.box, i))
+				kernel.AddScaled(tall.line(tall.box, row), tap*float64(l.step[across]*l.step[along]), cells.line(cells.box, i))
 			}
 		}
 	}
 	p := newPatch(onto)
-	taps, first := l.kernels[along].taps, l.kernels[along].first
+	taps, first := l.stencils[along].taps, l.stencils[along].first
 	for i := range p.rows {
 		points := p.line(onto, i)
 		for j, v := range tall.line(tall.box, i) {
 			start := (tall.left+j)*l.step[along] + first - onto.left
 			if from, to := max(start, 0), min(start+len(taps), len(points)); from < to {
-				floats.AddScaled(points[from:to], v, taps[from-start:to-start])
+				kernel.AddScaled(points[from:to], v, taps[from-start:to-start])
 			}
 		}
 	}
@@ -261,5 +263,5 @@ func (l resolution) likeness() float64 {
 
 // noiseGain returns the σ of a cell, for white noise of level 1.
 func (l resolution) noiseGain() float64 {
-	return floats.Norm(l.kernels[across].taps, 2) * floats.Norm(l.kernels[along].taps, 2)
+	return floats.Norm(l.stencils[across].taps, 2) * floats.Norm(l.stencils[along].taps, 2)
 }

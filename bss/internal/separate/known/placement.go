@@ -3,7 +3,7 @@ package known
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
 
 // pose is the place and the line shape of a multiplet.
@@ -41,7 +41,7 @@ func (f *model) placed(v *view, m int) *placement {
 	p.pose, p.sloped, p.values = now, false, sized(p.values, len(t.values))
 	f.shaped = append(f.shaped[:0], t.values...)
 	for distortion, change := range t.changes {
-		floats.AddScaled(f.shaped, now.shape[distortion], change.values)
+		kernel.AddScaled(f.shaped, now.shape[distortion], change.values)
 	}
 	p.box = f.move(v, p.values, patch{t.box, f.shaped}, now.shift)
 	return p
@@ -75,10 +75,10 @@ func (f *model) move(v *view, dst []float64, p patch, shift pair) box {
 	if rows != wholeRows {
 		f.between = sized(f.between, len(dst))
 		taps := lagrange(rows - wholeRows)
-		p.filter(f.between, across, kernel{firstLagrange, taps[:]})
+		p.filter(f.between, across, stencil{firstLagrange, taps[:]})
 		p.values = f.between
 	}
 	taps := lagrange(columns - wholeColumns)
-	p.filter(dst, along, kernel{firstLagrange, taps[:]})
+	p.filter(dst, along, stencil{firstLagrange, taps[:]})
 	return p.moved(int(wholeRows), int(wholeColumns)).box
 }

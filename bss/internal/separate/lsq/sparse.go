@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
 
 // Sparse is [Equations] for many parameters of which each meets few others. Number
@@ -81,7 +83,7 @@ func (e *Sparse) eliminate(damping float64) (definite bool) {
 			l[j] = entries[j] * e.scales[i] * e.scales[j]
 		}
 		e.substitute(l[:i], first)
-		pivot := 1 + damping - floats.Dot(l[first:i], l[first:i])
+		pivot := 1 + damping - kernel.Dot(l[first:i], l[first:i])
 		if !(pivot > 0) {
 			return false
 		}
@@ -94,7 +96,7 @@ func (e *Sparse) eliminate(damping float64) (definite bool) {
 func (e *Sparse) substitute(x []float64, start int) {
 	for j := start; j < len(x); j++ {
 		l, from := row(e.factor, j), max(start, e.first[j])
-		x[j] = (x[j] - floats.Dot(l[from:j], x[from:j])) / l[j]
+		x[j] = (x[j] - kernel.Dot(l[from:j], x[from:j])) / l[j]
 	}
 }
 
@@ -110,7 +112,7 @@ func (e *Sparse) StepFor(downhill []float64) []float64 {
 	for i, first := range slices.Backward(e.first) {
 		l := row(e.factor, i)
 		step[i] /= l[i]
-		floats.AddScaled(step[first:i], -step[i], l[first:i])
+		kernel.AddScaled(step[first:i], -step[i], l[first:i])
 	}
 	floats.Mul(step, e.scales)
 	return step
@@ -123,7 +125,7 @@ func (e *Sparse) Variances(parameters []int) []float64 {
 		clear(x[i:])
 		x[i] = e.scales[i]
 		e.substitute(x, i)
-		variances[at] = floats.Dot(x[i:], x[i:])
+		variances[at] = kernel.Dot(x[i:], x[i:])
 	}
 	return variances
 }
