@@ -118,7 +118,7 @@ func (s *Spectra) backgroundPeriod(l *level) (best float64) {
 func (s *Spectra) quietCells(l *level) []float64 {
 	bends := l
 	if s.Len() > manyMixtures { // Among many mixtures, a weak line shows only in their leading components.
-		bins := s.binned(separate.Indices(s.Points()))
+		bins := s.binned(s.binStarts())
 		parallel.For(s.Len(), func(n int) {
 			row := bins.RawRowView(n)
 			for j := range len(row) - 2 {

@@ -1,14 +1,12 @@
 package model
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
@@ -22,9 +20,9 @@ func (s *Spectra) reduce() {
 		return
 	}
 	points := &level{Stack: s.Stack, steps: slices.Repeat([]int{1}, len(s.Shape))}
-	signal := slices.DeleteFunc(separate.Indices(s.Points()), func(point int) bool { return s.quiet[s.wideCell(points, point)] == 1 })
-	if len(signal) < min(s.Len(), most)*s.binSize() {
-		signal = separate.Indices(s.Points())
+	signal := slices.DeleteFunc(s.binStarts(), func(start int) bool { return s.quiet[s.wideCell(points, start+s.binSize()/2)] == 1 })
+	if len(signal) < min(s.Len(), most) {
+		signal = s.binStarts()
 	}
 	bins := s.binned(signal)
 	edge := separate.NoiseEdge(s.Len(), bins.RawMatrix().Cols, s.wide.white)
@@ -52,26 +50,21 @@ func (s *Spectra) reduce() {
 func (s *Spectra) binSize() int {
 	const least = 4
 	if s.Len()*s.Points() > large {
-		return max(int(s.width()), least)
+		return min(max(int(s.width()), least), s.Points())
 	}
 	return int(s.width())
 }
 
-// binned returns the sums of runs of some points, scaled to keep the level of white noise.
-func (s *Spectra) binned(points []int) *mat.Dense {
-	size := s.binSize()
-	bins, scale := dsp.NewStack(s.Len(), []int{(len(points) + size - 1) / size}), 1/math.Sqrt(float64(size))
-	parallel.For(s.Len(), func(n int) {
-		from, to := s.RawRowView(n), bins.RawRowView(n)
-		for bin := range to {
-			var sum float64
-			for _, point := range points[bin*size : min((bin+1)*size, len(points))] {
-				sum += from[point]
-			}
-			to[bin] = scale * sum
-		}
-	})
-	return bins.Dense
+// binStarts returns the first point of each bin.
+func (s *Spectra) binStarts() (starts []int) {
+	for start := 0; start+s.binSize() <= s.Points(); start += s.binSize() {
+		starts = append(starts, start)
+	}
+	return starts
+}
+
+func (s *Spectra) binned(starts []int) *mat.Dense {
+	return dsp.Stack{Dense: s.Dense, Shape: []int{s.Points()}}.Map(0, dsp.Bins(starts, s.binSize())).Dense
 }
 
 // reduced returns the spectra whose features are measured.
