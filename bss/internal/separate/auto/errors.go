@@ -54,7 +54,7 @@ func (j *job) findErrors() {
 func (j *job) blends() (rivals []model.Push) {
 	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
 	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
-	overlaps, misfit := j.spectra.Overlaps(j.sources.S), j.sources.Misfit()-profile.Repeatability
+	overlaps, misfit := j.sources.Overlaps(), j.sources.Misfit()-profile.Repeatability
 	_, sources := j.A.Dims()
 	for k := range sources {
 		for l := 0; l < sources && j.Route != Blends && !j.spectra.ChangesSign; l++ {

@@ -56,9 +56,10 @@ func (s *Spectra) NoiseOfAmounts(sources dsp.Stack) []float64 {
 	return errors
 }
 
-// Overlaps returns the cosine between each two sources, blurred by as much as they move.
-func (s *Spectra) Overlaps(sources dsp.Stack) *mat.Dense {
-	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), s.Movement, s.Widths)
+// Overlaps returns the cosine between each two sources, blurred by as much as they move. Their multiplets can show more of that than the cleanest crests do.
+func (found *Sources) Overlaps() *mat.Dense {
+	s, sources := found.fit, found.S
+	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), max(s.Movement, found.Moved()/s.width()), s.Widths)
 	steps := stepsFor(blurs)
 	for d, blur := range blurs {
 		if steps[d] *= 2; blur <= 1 { // A sum of products needs fewer points than a spectrum does.

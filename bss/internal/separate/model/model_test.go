@@ -203,3 +203,20 @@ func TestSmallFeaturesOfEitherSignAreNoInversion(t *testing.T) {
 		}
 	}
 }
+
+// A line that drifts can come out as two sources side by side, though the cleanest crests show no movement.
+// Gaussians of variance v that lie d apart have the cosine exp(−d²/4v).
+func TestOverlapsAreBlurredByTheMovementOfTheMultiplets(t *testing.T) {
+	const deviation, apart, moved = 2.0, 8.0, 3.0
+	twins := dsp.NewStack(2, []int{200})
+	twins.Apply(func(k, j int, _ float64) float64 {
+		return math.Exp(-math.Pow((float64(j)-100-apart*float64(k))/deviation, 2) / 2)
+	}, twins.Dense)
+	found := Sources{
+		S: twins, Multiplets: []Multiplet{{Shifts: mat.NewDense(2, 1, []float64{-moved, moved})}},
+		fit: &sourceFit{Spectra: &Spectra{Input: Input{Stack: twins}, Widths: []float64{2.355 * deviation}}},
+	}
+	if got, want := found.Overlaps().At(0, 1), math.Exp(-apart*apart/(4*(deviation*deviation+moved*moved))); math.Abs(got-want) > 0.01 {
+		t.Errorf("the overlap is %g, want %g", got, want)
+	}
+}

@@ -47,7 +47,7 @@ func (found *Sources) Widening() (best Push, called bool) {
 		return best, false
 	}
 	free.Add(free.Dense, held.Dense)
-	strongest, overlaps := 0.0, s.Overlaps(found.S)
+	strongest, overlaps := 0.0, found.Overlaps()
 	for l := range free.Len() {
 		for k := range free.Len() {
 			var pull float64
