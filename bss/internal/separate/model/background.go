@@ -67,9 +67,12 @@ func (s *Spectra) smooth(x dsp.Stack, period float64, removed, left []float64) {
 			if curved {
 				smoother.Smooth(curve, line)
 			}
+			removed, left, curve := removed[start:][:len(line)], left[start:][:len(line)], curve[:len(line)]
 			for j, v := range line {
-				line[j] = curve[min(max(j, first), last)] // A slope would run away beyond the quiet points.
-				removed[start+j], left[start+j] = removed[start+j]+line[j]*line[j], left[start+j]+(v-line[j])*(v-line[j])
+				level := curve[min(max(j, first), last)] // A slope would run away beyond the quiet points.
+				removed[j] += level * level
+				left[j] += (v - level) * (v - level)
+				line[j] = level
 			}
 		}
 	})

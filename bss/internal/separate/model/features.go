@@ -78,16 +78,23 @@ func (s *Spectra) measureMovement(crests [][]profile.Feature) {
 // A solvent may have most of the area, and a baseline most of the features, so the rule needs both.
 func (s *Spectra) dropMixedSigns(features []profile.Feature) []profile.Feature {
 	var votes, area float64 // for a change of sign, less those against
-	kept := slices.DeleteFunc(slices.Clone(features), func(f profile.Feature) bool {
-		y := s.expanded(f.Y)
-		both := floats.Min(y) < -significant*f.Noise-faint*floats.Max(y)
+	var kept []profile.Feature
+	mixed := make([]bool, len(features))
+	parallel.For(len(features), func(j int) {
+		y := s.expanded(features[j].Y)
+		mixed[j] = floats.Min(y) < -significant*features[j].Noise-faint*floats.Max(y)
+	})
+	for j, f := range features {
+		both := mixed[j]
 		if f.Kind == profile.Integral && both {
 			votes, area = votes+1, area+f.Share
 		} else if f.Kind == profile.Integral {
 			votes, area = votes-1, area-f.Share
 		}
-		return both
-	})
+		if !both {
+			kept = append(kept, f)
+		}
+	}
 	if s.ChangesSign = votes > 0 && area > 0; s.ChangesSign || len(kept) == 0 {
 		return features
 	}

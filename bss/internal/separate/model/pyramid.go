@@ -30,10 +30,25 @@ type level struct {
 func stepFor(blur float64) int { return 1 << max(bits.Len(uint(blur/1.3))-1, 0) }
 
 // sharpened turns Lorentzian lines Gaussian, so that their tails no longer overlap. Their blur is a line width.
+// That damps far more than sharpening raises, so the lines can be thinned first, and the transforms are short.
 func (s *Spectra) sharpened(x dsp.Stack) *level {
-	l := &level{blurs: s.Widths, steps: stepsFor(s.Widths)}
-	s.sharpen(l, x)
+	steps := stepsFor(s.Widths)
+	l, step := &level{Stack: x.BlurAll(s.Widths, steps), blurs: s.Widths, steps: steps}, float64(steps[s.Direct()])
+	length := dsp.FastLength(l.Line() + int(multipletWidths/2*s.width()/step))
+	filterLines(l.Stack, l.Stack, length, dsp.Response(length, 1, func(u float64) complex128 { return sharpening(s.lorentzian/step, 0, u) }))
 	return l
+}
+
+// filterLines sets each line of a stack to that of another, or of itself, after a filter for transforms of that length.
+func filterLines(to, from dsp.Stack, length int, response []complex128) {
+	lines := to.Len() * to.Points() / to.Line()
+	parallel.Blocks(lines, max(lines/mostTasks, groupSize/2), func(first, end int) {
+		filterer := dsp.NewFilterer(length)
+		for i := first; i < end; i++ {
+			filterer.Transform(from.RawMatrix().Data[i*from.Line():][:from.Line()])
+			copy(to.RawMatrix().Data[i*to.Line():][:to.Line()], filterer.Filter(response))
+		}
+	})
 }
 
 func stepsFor(blurs []float64) (steps []int) {
@@ -43,7 +58,7 @@ func stepsFor(blurs []float64) (steps []int) {
 	return steps
 }
 
-// sharpen fills a level that has its blurs and steps.
+// sharpen fills a level that has its blurs and steps, which may be finer than a line.
 func (s *Spectra) sharpen(l *level, x dsp.Stack) {
 	direct, length, shape := s.Direct(), s.paddedLength(), slices.Clone(s.Shape)
 	for d, step := range l.steps {
@@ -51,22 +66,12 @@ func (s *Spectra) sharpen(l *level, x dsp.Stack) {
 	}
 	l.Stack = dsp.NewStack(x.Len(), shape)
 	response := dsp.Response(length, l.steps[direct], func(u float64) complex128 { return sharpening(s.lorentzian, l.blurs[direct], u) })
-	filter := func(to, from dsp.Stack) {
-		lines := to.Len() * to.Points() / to.Line()
-		parallel.Blocks(lines, max(lines/mostTasks, groupSize/2), func(first, end int) {
-			filterer := dsp.NewFilterer(length)
-			for i := first; i < end; i++ {
-				filterer.Transform(from.RawMatrix().Data[i*s.Line():][:s.Line()])
-				copy(to.RawMatrix().Data[i*to.Line():][:to.Line()], filterer.Filter(response))
-			}
-		})
-	}
 	if direct == 0 {
-		filter(l.Stack, x)
+		filterLines(l.Stack, x, length, response)
 		return
 	}
 	for n := range x.Len() {
-		filter(l.Rows(n, n+1), x.Rows(n, n+1).BlurAll(l.blurs[:direct], l.steps))
+		filterLines(l.Rows(n, n+1), x.Rows(n, n+1).BlurAll(l.blurs[:direct], l.steps), length, response)
 	}
 }
 
