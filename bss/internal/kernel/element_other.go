@@ -17,6 +17,7 @@ var (
 	weighTile  = weighTileGo
 
 	dot        = dotGo
+	tallest    = tallestGo
 	addScaled  = addScaledGo
 	multiply   = multiplyGo
 	addProduct = addProductGo

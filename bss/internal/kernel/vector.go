@@ -20,6 +20,9 @@ func Dots(to, x, weights []float64, step int) {
 // Norm returns √Σ x², for values whose squares neither overflow nor vanish.
 func Norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
 
+// Tallest returns the largest magnitude, or NaN if there is one.
+func Tallest(x []float64) float64 { return tallest(x) }
+
 // AddScaled adds factor·x to sum.
 func AddScaled(sum []float64, factor float64, x []float64) { addScaled(sum, x[:len(sum)], factor) }
 
@@ -69,6 +72,15 @@ func dotGo(x, y []float64) (sum float64) {
 		sum += v * y[i]
 	}
 	return sum
+}
+
+// tallestGo compares bits: without their sign they rise with the magnitude, through infinity to NaN.
+func tallestGo(x []float64) float64 {
+	var most uint64
+	for _, v := range x {
+		most = max(most, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(most >> 1)
 }
 
 func addScaledGo(sum, x []float64, factor float64) {

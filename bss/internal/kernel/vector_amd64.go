@@ -4,6 +4,7 @@ package kernel
 
 var (
 	dot        = fastest(dotAVX2, dotGo)
+	tallest    = fastest(tallestAVX2, tallestGo)
 	addScaled  = fastest(addScaledAVX2, addScaledGo)
 	multiply   = fastest(multiplyAVX2, multiplyGo)
 	addProduct = fastest(addProductAVX2, addProductGo)
@@ -43,6 +44,7 @@ func dotsInFours(to, x, weights []float64, step int) int {
 
 func dotsAVX2(to, x, weights []float64, step int)
 func dotAVX2(x, y []float64) (sum float64)
+func tallestAVX2(x []float64) float64
 func addScaledAVX2(sum, x []float64, factor float64)
 func multiplyAVX2(product, x, y []complex128)
 func addProductAVX2(sum, x, y []complex128, ofReal, ofImaginary float64)

@@ -148,6 +148,58 @@ store:
 	VZEROUPPER
 	RET
 
+// HIGHER raises most to from, as integers. Neither has a sign.
+#define HIGHER(from, mask, most) \
+	VPCMPGTQ  most, from, mask; \
+	VBLENDVPD mask, from, most, most
+
+// TALLER is HIGHER for the magnitudes of four values. Y15 holds all bits but the sign.
+#define TALLER(at, most) \
+	VANDPD at(SI)(AX*1), Y15, Y4; \
+	HIGHER(Y4, Y5, most)
+
+// func tallestAVX2(x []float64) float64
+TEXT ·tallestAVX2(SB), NOSPLIT, $0-32
+	MOVQ     x_base+0(FP), SI
+	LENGTH(x_len+8(FP), 3)
+	VPCMPEQQ Y15, Y15, Y15
+	VPSRLQ   $1, Y15, Y15
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y2, Y2, Y2
+	VXORPD   Y3, Y3, Y3
+
+sixteen:
+	NEED(128, gather)
+	TALLER(0, Y0)
+	TALLER(32, Y1)
+	TALLER(64, Y2)
+	TALLER(96, Y3)
+	MOVQ DX, AX
+	JMP  sixteen
+
+gather:
+	HIGHER(Y1, Y5, Y0)
+	HIGHER(Y3, Y5, Y2)
+	HIGHER(Y2, Y5, Y0)
+	VEXTRACTF128 $1, Y0, X1
+	HIGHER(X1, X5, X0)
+	VPERMILPD    $1, X0, X1
+	HIGHER(X1, X5, X0)
+
+one:
+	NEED(8, done)
+	VMOVSD (SI)(AX*1), X4
+	VANDPD X4, X15, X4
+	HIGHER(X4, X5, X0)
+	MOVQ   DX, AX
+	JMP    one
+
+done:
+	VMOVSD X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
 // func addScaledAVX2(sum, x []float64, factor float64)
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
 	MOVQ         sum_base+0(FP), DI

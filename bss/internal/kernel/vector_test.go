@@ -47,6 +47,24 @@ func TestVectorsOfEveryLength(t *testing.T) {
 	}
 }
 
+func TestTallestIsFoundAtEveryPlace(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 9))
+	for n := range 40 {
+		x := randomValues(rng, n)
+		if got, want := Tallest(x), floats.Norm(x, math.Inf(1)); got != want {
+			t.Fatalf("of %d values: got %g, want %g", n, got, want)
+		}
+		for i := range x {
+			for _, v := range []float64{-50, math.Inf(-1), math.NaN()} {
+				y := slices.Clone(x)
+				if y[i] = v; !floats.Same([]float64{Tallest(y)}, []float64{math.Abs(v)}) {
+					t.Fatalf("%g at %d of %d values gives %g", v, i, n, Tallest(y))
+				}
+			}
+		}
+	}
+}
+
 func TestDotsOfEveryLengthAndStep(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 3))
 	for range 300 {

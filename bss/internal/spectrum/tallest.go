@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 )
 
@@ -11,24 +12,11 @@ import (
 func Tallest(values []float64) float64 {
 	const block = 1 << 18
 	if len(values) <= block {
-		return tallest(values)
+		return kernel.Tallest(values)
 	}
 	each := make([]float64, (len(values)+block-1)/block)
-	parallel.Blocks(len(values), block, func(start, end int) { each[start/block] = tallest(values[start:end]) })
-	return tallest(each)
-}
-
-// tallest compares bits, which needs no branch: without their sign they rise with the magnitude, through infinity to NaN.
-func tallest(values []float64) float64 {
-	var a, b, c, d uint64
-	for ; len(values) >= 4; values = values[4:] {
-		a, b = max(a, math.Float64bits(values[0])<<1), max(b, math.Float64bits(values[1])<<1)
-		c, d = max(c, math.Float64bits(values[2])<<1), max(d, math.Float64bits(values[3])<<1)
-	}
-	for _, v := range values {
-		a = max(a, math.Float64bits(v)<<1)
-	}
-	return math.Float64frombits(max(a, b, c, d) >> 1)
+	parallel.Blocks(len(values), block, func(start, end int) { each[start/block] = kernel.Tallest(values[start:end]) })
+	return kernel.Tallest(each)
 }
 
 // firstNonFinite returns the index of the first infinity, or else NaN, or −1.
