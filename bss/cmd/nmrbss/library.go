@@ -105,6 +105,9 @@ func tryOnBlank(library *bss.Library, mixtures *bss.Dataset) error {
 
 // name gives the sources the names of their compounds.
 func (f *libraryFlags) name(result *bss.Result) *bss.Result {
+	if result.Err() != nil {
+		return result
+	}
 	if f.toName != nil {
 		found := result.Identify(f.toName)
 		f.written = append(f.written, output{candidatesFile, found.Candidates().Save}, output{matchesFile, found.Plot().Save})

@@ -29,7 +29,7 @@ func commands() []*cobra.Command {
 // mostGarbage is in per cent of the live memory. Spectra hold no pointers, so collecting often is cheap, and halves the peak.
 const mostGarbage = 30
 
-// limitGarbage collects still more often beside large spectra, which a fit holds twice.
+// limitGarbage collects still more often beside large spectra, which a fit may hold twice.
 func limitGarbage(mixtures *bss.Dataset) {
 	const spare, least = 24 << 20, 4 // bytes; per cent
 	bytes := 2 * 8 * mixtures.Len()

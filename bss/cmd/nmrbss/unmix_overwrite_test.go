@@ -29,6 +29,7 @@ func TestOverwritingChangesNoResult(t *testing.T) {
 		{lines, 10, 0, "--exclude 4,4.2", "2 sources from 40"},
 		{lines, 10, 0, "--mask mix3,4,6", "2 sources from 40"},
 		{&noLines, 10, 0, "--sources 2", "No lines could be made out"},
+		{&noLines, 10, 0, "--sources 2 --identify solvents", "No lines could be made out"},
 	} {
 		if err := bss.FromMatrix(c.x, bss.PPMAxis(c.first, c.last, c.x.RawMatrix().Cols)).Save("x.nmrbss"); err != nil {
 			t.Fatal(err)
