@@ -17,8 +17,7 @@ func TestOverwritingChangesNoResult(t *testing.T) {
 	for j := range lines.RawRowView(7) { // a noise level of its own
 		lines.RawRowView(7)[j] += 4e-3 * rng.NormFloat64()
 	}
-	var noLines mat.Dense
-	noLines.Mul(testkit.Fill(6, 2, rng.Float64), mat.NewDense(2, 2, []float64{1, 2, 3, 1}))
+	noLines := testkit.Fill(6, 1500, rng.NormFloat64)
 	for i, c := range []struct {
 		x           *mat.Dense
 		first, last float64
@@ -28,8 +27,8 @@ func TestOverwritingChangesNoResult(t *testing.T) {
 		{lines, 0, 10, "", "2 sources from 40"},
 		{lines, 10, 0, "--exclude 4,4.2", "2 sources from 40"},
 		{lines, 10, 0, "--mask mix3,4,6", "2 sources from 40"},
-		{&noLines, 10, 0, "--sources 2", "No lines could be made out"},
-		{&noLines, 10, 0, "--sources 2 --identify solvents", "No lines could be made out"},
+		{noLines, 10, 0, "--sources 2", "No lines could be made out"},
+		{noLines, 10, 0, "--sources 2 --identify solvents", "No lines could be made out"},
 	} {
 		if err := bss.FromMatrix(c.x, bss.PPMAxis(c.first, c.last, c.x.RawMatrix().Cols)).Save("x.nmrbss"); err != nil {
 			t.Fatal(err)

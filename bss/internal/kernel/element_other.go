@@ -18,12 +18,15 @@ var (
 
 	dot        = dotGo
 	tallest    = tallestGo
+	filter     = filterGo
 	addScaled  = addScaledGo
 	multiply   = multiplyGo
 	addProduct = addProductGo
 	addTurned  = addTurnedGo
 	passOfFour = passOfFourGo
 	untangle   = untangleGo
+
+	multiplyMisfits = multiplyMisfitsGo
 )
 
 func dotsInFours(_, _, _ []float64, _ int) int { return 0 }

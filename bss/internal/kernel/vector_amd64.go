@@ -9,7 +9,18 @@ var (
 	multiply   = fastest(multiplyAVX2, multiplyGo)
 	addProduct = fastest(addProductAVX2, addProductGo)
 	addTurned  = fastest(addTurnedAVX2, addTurnedGo)
+
+	multiplyMisfits = fastest(multiplyMisfitsAVX2, multiplyMisfitsGo)
 )
+
+// filter is no variable, so that its weights can stay on the caller's stack.
+func filter(to, x, weights []float64, stride int) {
+	if !useAVX2 {
+		filterGo(to, x, weights, stride)
+		return
+	}
+	filterAVX2(to, x, weights, stride)
+}
 
 func passOfFour(y, x, twiddles []complex128, stride int) {
 	switch {
@@ -42,8 +53,14 @@ func dotsInFours(to, x, weights []float64, step int) int {
 	return count
 }
 
+//go:noescape
+func filterAVX2(to, x, weights []float64, stride int)
+
+//go:noescape
 func dotsAVX2(to, x, weights []float64, step int)
+
 func dotAVX2(x, y []float64) (sum float64)
+func multiplyMisfitsAVX2(products, x, weights, pattern []float64)
 func tallestAVX2(x []float64) float64
 func addScaledAVX2(sum, x []float64, factor float64)
 func multiplyAVX2(product, x, y []complex128)

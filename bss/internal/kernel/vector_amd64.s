@@ -148,6 +148,137 @@ store:
 	VZEROUPPER
 	RET
 
+// WEIGHTS starts a loop over the weights at R9, with their values at R10.
+#define WEIGHTS \
+	MOVQ SI, R9; \
+	LEAQ (R8)(AX*1), R10
+
+// NEXT ends it.
+#define NEXT(loop) \
+	ADDQ $8, R9;           \
+	LEAQ (R10)(BX*8), R10; \
+	CMPQ R9, R11;          \
+	JLT  loop
+
+// func filterAVX2(to, x, weights []float64, stride int)
+TEXT ·filterAVX2(SB), NOSPLIT, $0-80
+	MOVQ to_base+0(FP), DI
+	MOVQ x_base+24(FP), R8
+	MOVQ weights_base+48(FP), SI
+	MOVQ weights_len+56(FP), R11
+	LEAQ (SI)(R11*8), R11
+	MOVQ stride+72(FP), BX
+	LENGTH(to_len+8(FP), 3)
+
+sixteen:
+	NEED(128, four)
+	WEIGHTS
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+weighSixteen:
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VFMADD231PD  96(R10), Y4, Y3
+	NEXT(weighSixteen)
+	VMOVUPD      Y0, (DI)(AX*1)
+	VMOVUPD      Y1, 32(DI)(AX*1)
+	VMOVUPD      Y2, 64(DI)(AX*1)
+	VMOVUPD      Y3, 96(DI)(AX*1)
+	MOVQ         DX, AX
+	JMP          sixteen
+
+four:
+	NEED(32, one)
+	WEIGHTS
+	VXORPD Y0, Y0, Y0
+
+weighFour:
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	NEXT(weighFour)
+	VMOVUPD      Y0, (DI)(AX*1)
+	MOVQ         DX, AX
+	JMP          four
+
+one:
+	NEED(8, done)
+	WEIGHTS
+	VXORPD X0, X0, X0
+
+weighOne:
+	VMOVSD      (R9), X4
+	VFMADD231SD (R10), X4, X0
+	NEXT(weighOne)
+	VMOVSD      X0, (DI)(AX*1)
+	MOVQ        DX, AX
+	JMP         one
+
+done:
+	VZEROUPPER
+	RET
+
+// MISFIT multiplies a product by the terms of four places. Y14 holds the pattern's value, and Y15 ones.
+#define MISFIT(at, product) \
+	VSUBPD      at(R10), Y14, Y4;       \
+	VFMADD213PD Y15, Y4, Y4;            \
+	VMULPD      at(R10)(R12*1), Y4, Y4; \
+	VMULPD      Y4, product, product
+
+// func multiplyMisfitsAVX2(products, x, weights, pattern []float64)
+TEXT ·multiplyMisfitsAVX2(SB), NOSPLIT, $0-96
+	MOVQ         products_base+0(FP), DI
+	MOVQ         x_base+24(FP), R8
+	MOVQ         weights_base+48(FP), R12
+	SUBQ         R8, R12
+	MOVQ         pattern_base+72(FP), SI
+	MOVQ         pattern_len+80(FP), R11
+	LEAQ         (SI)(R11*8), R11
+	MOVQ         $1, BX
+	VCVTSI2SDQ   BX, X15, X15
+	VBROADCASTSD X15, Y15
+	LENGTH(products_len+8(FP), 3)
+
+eight:
+	NEED(64, one)
+	WEIGHTS
+	VMOVUPD (DI)(AX*1), Y0
+	VMOVUPD 32(DI)(AX*1), Y1
+
+multiplyEight:
+	VBROADCASTSD (R9), Y14
+	MISFIT(0, Y0)
+	MISFIT(32, Y1)
+	NEXT(multiplyEight)
+	VMOVUPD      Y0, (DI)(AX*1)
+	VMOVUPD      Y1, 32(DI)(AX*1)
+	MOVQ         DX, AX
+	JMP          eight
+
+one:
+	NEED(8, done)
+	WEIGHTS
+	VMOVSD (DI)(AX*1), X0
+
+multiplyOne:
+	VMOVSD      (R9), X4
+	VSUBSD      (R10), X4, X4
+	VFMADD213SD X15, X4, X4
+	VMULSD      (R10)(R12*1), X4, X4
+	VMULSD      X4, X0, X0
+	NEXT(multiplyOne)
+	VMOVSD      X0, (DI)(AX*1)
+	MOVQ        DX, AX
+	JMP         one
+
+done:
+	VZEROUPPER
+	RET
+
 // HIGHER raises most to from, as integers. Neither has a sign.
 #define HIGHER(from, mask, most) \
 	VPCMPGTQ  most, from, mask; \

@@ -21,10 +21,7 @@ func apply(to, from []float64, taps []Taps, inner int) {
 	for j := 0; j < len(taps); j++ {
 		switch weights, in := taps[j].Weights, from[taps[j].First*inner:]; {
 		case inner > 1:
-			floats.ScaleTo(to[j*inner:][:inner], weights[0], in[:inner])
-			for i, weight := range weights[1:] {
-				kernel.AddScaled(to[j*inner:][:inner], weight, in[(i+1)*inner:])
-			}
+			kernel.Filter(to[j*inner:][:inner], in, weights, inner)
 		case taps[j].alike > 0 && j+1 < len(taps):
 			end := min(j+1+taps[j].alike, len(taps))
 			kernel.Dots(to[j:end], in, weights, taps[j+1].First-taps[j].First)

@@ -152,19 +152,19 @@ func (f *model) survey(b *backdrop, m int, subtracted float64) survey {
 	s.places = smoothing * b.likeness()
 	s.around = b.frame.meet(region.grown(2*region.rows, 2*region.columns))
 
-	var weighted, squares, energies [bands]patch
+	var overlaps, energies, withouts [bands][]float64
+	ones, total := patch{window, slices.Repeat([]float64{1}, window.size())}, 0.0
 	for band, r := range residual {
-		weighted[band] = r.times(precision)
-		squares[band], energies[band] = weighted[band].times(r), template[band].times(template[band])
+		weighted := r.times(precision)
+		overlaps[band], withouts[band] = template[band].dots(weighted), ones.dots(weighted.times(r))
+		energies[band] = template[band].times(template[band]).dots(precision)
 	}
-	ones, total := patch{window, slices.Repeat([]float64{1}, window.rows*window.columns)}, 0.0
+	s.sites = make([]site, 0, len(overlaps[fine]))
 	for rows := low[across]; rows <= high[across]; rows++ {
 		for columns := low[along]; columns <= high[along]; columns++ {
 			at := site{shift: pair{now[across] + float64(rows*b.step[across]), now[along] + float64(columns*b.step[along])}, prior: 1}
-			for band := range bands {
-				at.overlap[band] = template[band].moved(rows, columns).dot(weighted[band])
-				at.energy[band] = energies[band].moved(rows, columns).dot(precision)
-				at.without[band] = ones.moved(rows, columns).dot(squares[band])
+			for band, i := 0, len(s.sites); band < bands; band++ {
+				at.overlap[band], at.energy[band], at.without[band] = overlaps[band][i], energies[band][i], withouts[band][i]
 			}
 			for axis, limit := range b.limits {
 				if limit > 0 {

@@ -144,7 +144,7 @@ func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
 		if length > 1 {
 			width := max(ofSources[axis], min(ofMixtures[axis], mostBroadening*ofSources[axis]))
 			lib.width[axis] = max(min(width, float64(length)/16), 1)
-			lib.limit[axis] = 1.25*lib.reach[axis] + lib.width[axis]
+			lib.limit[axis], lib.moving = 1.25*lib.reach[axis]+lib.width[axis], append(lib.moving, axis)
 		}
 	}
 	sources := p.S.RawMatrix().Rows

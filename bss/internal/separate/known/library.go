@@ -29,8 +29,9 @@ type multiplet struct {
 // library is the known spectra, prepared once for all mixtures.
 type library struct {
 	grid
-	width      pair // of a line, in points
-	limit      pair // of a shift, in points
+	width      pair  // of a line, in points
+	limit      pair  // of a shift, in points
+	moving     []int // the axes whose limit is above zero
 	multiplets []multiplet
 	members    [][]int // the multiplets of each source
 	rests      []patch // what is left of each source: far tails, traces and noise
@@ -219,7 +220,7 @@ func newTemplate(p patch, unit pair) template {
 	t := template{p.on(outer), p.tallest(), []patch{
 		lorentzian:   p.convolved(along, centred(widen...)),
 		gaussianWide: p.convolved(along, centred(u2, -2*u2, u2)),
-		skewed:       p.convolved(along, centred(-u3/2, u3, 0, -u3, u3/2)),
+		skewed:       p.convolved(along, centred(u3/2, -u3, 0, u3, -u3/2)),
 	}}
 	if v2 > 0 {
 		t.changes = append(t.changes, p.convolved(across, centred(v2, -2*v2, v2)))

@@ -72,7 +72,7 @@ type model struct {
 	equations       lsq.Sparse
 	spareBlocks     []block
 	sparePriors     []lsq.Prior
-	weighted        [3 + distortions]patch
+	weighted        block
 	shaped, between []float64
 }
 

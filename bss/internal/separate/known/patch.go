@@ -30,6 +30,8 @@ func (b box) meet(c box) box {
 	return box{top, left, rows, columns}
 }
 
+func (b box) size() int { return b.rows * b.columns }
+
 func (b box) grown(rows, columns int) box {
 	return box{b.top - rows, b.left - columns, b.rows + 2*rows, b.columns + 2*columns}
 }
@@ -67,18 +69,12 @@ func (p patch) on(b box) patch {
 }
 
 // times returns the pointwise product.
-func (p patch) times(q patch) (product patch) {
-	product.setProduct(p, q)
-	return product
-}
-
-// setProduct is times, in the patch's own memory.
-func (p *patch) setProduct(a, b patch) {
-	p.box = a.meet(b.box)
-	p.values = sized(p.values, p.rows*p.columns)
-	for i := range p.rows {
-		floats.MulTo(p.line(p.box, i), a.line(p.box, i), b.line(p.box, i))
+func (p patch) times(q patch) patch {
+	product := newPatch(p.meet(q.box))
+	for i := range product.rows {
+		floats.MulTo(product.line(product.box, i), p.line(product.box, i), q.line(product.box, i))
 	}
+	return product
 }
 
 func (p patch) dot(q patch) (sum float64) {
@@ -89,14 +85,20 @@ func (p patch) dot(q patch) (sum float64) {
 	return sum
 }
 
-func (p patch) tallest() (height float64) {
-	for _, v := range p.values {
-		if v = math.Abs(v); v > height {
-			height = v
+// dots returns the dot with q of the patch at each move that keeps it within q's box, row after row.
+func (p patch) dots(q patch) []float64 {
+	sums := newPatch(box{0, 0, q.rows - p.rows + 1, q.columns - p.columns + 1})
+	part := make([]float64, sums.columns)
+	for down := range sums.rows {
+		for i := range p.rows {
+			kernel.Filter(part, q.values[(down+i)*q.columns:], p.line(p.box, i), 1)
+			floats.Add(sums.line(sums.box, down), part)
 		}
 	}
-	return height
+	return sums.values
 }
+
+func (p patch) tallest() float64 { return kernel.Tallest(p.values) }
 
 func (p patch) magnitude() patch {
 	q := newPatch(p.box)
@@ -110,158 +112,4 @@ func (p patch) magnitude() patch {
 func (p patch) moved(rows, columns int) patch {
 	p.top, p.left = p.top+rows, p.left+columns
 	return p
-}
-
-// stencil is a filter along one axis. Tap j moves the signal by first + j.
-type stencil struct {
-	first int
-	taps  []float64
-}
-
-func centred(taps ...float64) stencil { return stencil{-len(taps) / 2, taps} }
-
-func (p patch) convolved(axis int, k stencil) patch {
-	var unit [2]int
-	unit[axis] = 1
-	dr, dc, extra := unit[across], unit[along], len(k.taps)-1
-	q := newPatch(box{p.top + dr*k.first, p.left + dc*k.first, p.rows + dr*extra, p.columns + dc*extra})
-	for j, tap := range k.taps {
-		if tap != 0 {
-			q.add(tap, p.moved(dr*(k.first+j), dc*(k.first+j)))
-		}
-	}
-	return q
-}
-
-// filter sets dst to the convolution within the patch's own box. The rows follow
-// each other without a break, so if there are several they need a rim of zeros.
-func (p patch) filter(dst []float64, axis int, k stencil) {
-	clear(dst)
-	stride := [2]int{across: p.columns, along: 1}[axis]
-	for j, tap := range k.taps {
-		by := (k.first + j) * stride
-		if n := len(dst) - max(by, -by); tap != 0 && n > 0 {
-			kernel.AddScaled(dst[max(by, 0):][:n], tap, p.values[max(-by, 0):][:n])
-		}
-	}
-}
-
-// shifted moves the patch by any distance.
-func (p patch) shifted(axis int, by float64) patch {
-	if by == 0 {
-		return p
-	}
-	taps := lagrange(by - math.Floor(by))
-	return p.convolved(axis, stencil{int(math.Floor(by)) + firstLagrange, taps[:]})
-}
-
-const firstLagrange = -2
-
-// lagrange returns the six-point filter that moves a signal by a fraction x of a cell.
-func lagrange(x float64) [6]float64 {
-	a, b, c, d, e, f := x+2, x+1, x, x-1, x-2, x-3
-	return [6]float64{-b * c * d * e * f / 120, a * c * d * e * f / 24, -a * b * d * e * f / 12, a * b * c * e * f / 12, -a * b * c * d * f / 24, a * b * c * d * e / 120}
-}
-
-func gaussian(deviation float64) stencil {
-	taps := []float64{1}
-	if deviation > 0 {
-		taps = make([]float64, 2*int(math.Ceil(4*deviation))+1)
-		for j := range taps {
-			z := float64(j-len(taps)/2) / deviation
-			taps[j] = math.Exp(-z * z / 2)
-		}
-	}
-	floats.Scale(1/floats.Sum(taps), taps)
-	return centred(taps...)
-}
-
-// resolution blurs a spectrum, and keeps one cell for every few points.
-type resolution struct {
-	blur     pair // the Gaussian's standard deviation, in points
-	step     [2]int
-	stencils [2]stencil
-}
-
-func newResolution(blur pair) resolution {
-	const cellsInBlur = 1.2
-	l := resolution{blur: blur}
-	for axis, deviation := range blur {
-		l.step[axis], l.stencils[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
-	}
-	return l
-}
-
-// cells returns the first and the number of the cells that see a range of points.
-func (l resolution) cells(axis, start, length int) (first, count int) {
-	step, radius := float64(l.step[axis]), -l.stencils[axis].first
-	first = int(math.Ceil(float64(start-radius) / step))
-	return first, int(math.Floor(float64(start+length-1+radius)/step)) - first + 1
-}
-
-// reduce turns points into cells.
-func (l resolution) reduce(p patch) patch {
-	top, rows := l.cells(across, p.top, p.rows)
-	left, columns := l.cells(along, p.left, p.columns)
-	narrow := newPatch(box{p.top, left, p.rows, columns})
-	taps, first := l.stencils[along].taps, l.stencils[along].first
-	for i := range p.rows {
-		points, out := p.line(p.box, i), narrow.line(narrow.box, i)
-		for j := range out {
-			start := (left+j)*l.step[along] + first - p.left
-			from, to := max(start, 0), min(start+len(taps), len(points))
-			out[j] = kernel.Dot(points[from:to], taps[from-start:to-start])
-		}
-	}
-	if l.blur[across] == 0 {
-		return narrow
-	}
-	cells, k := newPatch(box{top, left, rows, columns}), l.stencils[across]
-	for i := range rows {
-		for j, tap := range k.taps {
-			if row := (top+i)*l.step[across] + k.first + j - p.top; row >= 0 && row < p.rows {
-				kernel.AddScaled(cells.line(cells.box, i), tap, narrow.line(narrow.box, row))
-			}
-		}
-	}
-	return cells
-}
-
-// enlarge turns cells back into the points of a box, blurring them once more.
-func (l resolution) enlarge(cells patch, onto box) patch {
-	tall := newPatch(box{onto.top, cells.left, onto.rows, cells.columns})
-	k := l.stencils[across]
-	for i := range cells.rows {
-		for j, tap := range k.taps {
-			if row := (cells.top+i)*l.step[across] + k.first + j - onto.top; row >= 0 && row < onto.rows {
-				kernel.AddScaled(tall.line(tall.box, row), tap*float64(l.step[across]*l.step[along]), cells.line(cells.box, i))
-			}
-		}
-	}
-	p := newPatch(onto)
-	taps, first := l.stencils[along].taps, l.stencils[along].first
-	for i := range p.rows {
-		points := p.line(onto, i)
-		for j, v := range tall.line(tall.box, i) {
-			start := (tall.left+j)*l.step[along] + first - onto.left
-			if from, to := max(start, 0), min(start+len(taps), len(points)); from < to {
-				kernel.AddScaled(points[from:to], v, taps[from-start:to-start])
-			}
-		}
-	}
-	return p
-}
-
-// likeness returns how many neighbouring cells hold one independent value of noise.
-func (l resolution) likeness() float64 {
-	n := 1.0
-	for axis, deviation := range l.blur {
-		n *= max(2*math.SqrtPi*deviation/float64(l.step[axis]), 1)
-	}
-	return n
-}
-
-// noiseGain returns the σ of a cell, for white noise of level 1.
-func (l resolution) noiseGain() float64 {
-	return floats.Norm(l.stencils[across].taps, 2) * floats.Norm(l.stencils[along].taps, 2)
 }

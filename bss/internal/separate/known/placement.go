@@ -28,8 +28,8 @@ func (f *model) pose(m int) pose {
 type placement struct {
 	patch
 	pose   pose
-	slopes [2 + distortions][]float64 // by the shift along each axis, and by each distortion
-	sloped bool                       // whether those are up to date
+	slopes []float64 // one after the other: its own values, and their derivatives by each shift and each distortion
+	sloped bool      // whether the derivatives are up to date
 }
 
 // placed returns multiplet m as the view shows it now. The next change of its pose overwrites it.
@@ -38,7 +38,8 @@ func (f *model) placed(v *view, m int) *placement {
 	if p.values != nil && p.pose == now {
 		return p
 	}
-	p.pose, p.sloped, p.values = now, false, sized(p.values, len(t.values))
+	p.slopes = sized(p.slopes, (1+len(f.lib.moving)+len(t.changes))*len(t.values))
+	p.pose, p.sloped, p.values = now, false, p.slopes[:len(t.values)]
 	f.shaped = append(f.shaped[:0], t.values...)
 	for distortion, change := range t.changes {
 		kernel.AddScaled(f.shaped, now.shape[distortion], change.values)
@@ -53,16 +54,13 @@ func (f *model) sloped(v *view, m int) *placement {
 	if p.sloped {
 		return p
 	}
-	for axis, limit := range f.lib.limit {
-		if limit > 0 {
-			h := float64(v.step[axis])
-			p.slopes[axis] = sized(p.slopes[axis], len(p.values))
-			p.filter(p.slopes[axis], axis, centred(1/(12*h), -2/(3*h), 0, 2/(3*h), -1/(12*h)))
-		}
+	slope := func(i int) []float64 { return p.slopes[(1+i)*len(p.values):][:len(p.values)] }
+	for i, axis := range f.lib.moving {
+		h := float64(v.step[axis])
+		p.filter(slope(i), axis, centred(-1/(12*h), 2/(3*h), 0, -2/(3*h), 1/(12*h)))
 	}
 	for distortion, change := range v.templates[m].changes {
-		p.slopes[2+distortion] = sized(p.slopes[2+distortion], len(p.values))
-		f.move(v, p.slopes[2+distortion], change, p.pose.shift)
+		f.move(v, slope(len(f.lib.moving)+distortion), change, p.pose.shift)
 	}
 	p.sloped = true
 	return p

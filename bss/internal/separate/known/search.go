@@ -7,30 +7,37 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 )
 
 // A mover is a multiplet lifted out of the model, to be put back where it fits best.
 type mover struct {
-	index    int
-	patch          // in its amount, at its present shift
-	core     patch // the part of it that matters
-	shift    pair
-	expected pair
-	moves    []move
+	index     int
+	patch           // in its amount, at its present shift
+	core      patch // the part of it that matters
+	shift     pair
+	moves     box
+	penalties patch // −log of the prior probability of each move
 }
 
 // move is a jump by whole cells.
 type move struct{ rows, columns int }
 
+func (to move) box() box { return box{to.rows, to.columns, 1, 1} }
+
 func (f *model) lift(v *view, m int) mover {
 	placed := f.placed(v, m).patch
 	p := newPatch(placed.box)
 	p.add(f.amount(m), placed)
-	lifted := mover{index: m, patch: p, core: p.on(boxOfCore(p)), shift: f.shift(m), expected: f.expectedShift(m)}
+	lifted, expected := mover{index: m, patch: p, core: p.on(boxOfCore(p)), shift: f.shift(m)}, f.expectedShift(m)
 	low, high := v.reach(lifted.shift, f.lib.limit)
-	for rows := low[across]; rows <= high[across]; rows++ {
-		for columns := low[along]; columns <= high[along]; columns++ {
-			lifted.moves = append(lifted.moves, move{rows, columns})
+	lifted.moves = box{low[across], low[along], high[across] - low[across] + 1, high[along] - low[along] + 1}
+	lifted.penalties = newPatch(lifted.moves)
+	for i := range lifted.penalties.values {
+		shift := lifted.shiftAt(v, move{low[across] + i/lifted.moves.columns, low[along] + i%lifted.moves.columns})
+		for _, axis := range f.lib.moving {
+			lifted.penalties.values[i] += studentCost((shift[axis] - expected[axis]) / f.spread[axis])
 		}
 	}
 	return lifted
@@ -49,10 +56,17 @@ func (v *view) reach(shift, limits pair) (low, high [2]int) {
 func boxOfCore(p patch) box {
 	floor := 0.02 * p.tallest()
 	top, left, bottom, right := p.rows, p.columns, 0, 0
-	for i, v := range p.values {
-		if math.Abs(v) >= floor {
-			row, column := i/p.columns, i%p.columns
-			top, left, bottom, right = min(top, row), min(left, column), max(bottom, row+1), max(right, column+1)
+	for row := range p.rows {
+		line := p.line(p.box, row)
+		first, end := 0, len(line)
+		for first < end && math.Abs(line[first]) < floor {
+			first++
+		}
+		for first < end && math.Abs(line[end-1]) < floor {
+			end--
+		}
+		if first < end {
+			top, left, bottom, right = min(top, row), min(left, first), row+1, max(right, end)
 		}
 	}
 	return box{p.top + top, p.left + left, bottom - top, right - left}
@@ -64,49 +78,56 @@ func (m mover) shiftAt(v *view, to move) pair {
 	return pair{m.shift[across] + float64(to.rows*v.step[across]), m.shift[along] + float64(to.columns*v.step[along])}
 }
 
-// penalty is −log of the prior probability of a move.
-func (f *model) penalty(v *view, m mover, to move) (sum float64) {
-	for axis, shift := range m.shiftAt(v, to) {
-		if f.lib.limit[axis] > 0 {
-			sum += studentCost((shift - m.expected[axis]) / f.spread[axis])
-		}
-	}
-	return sum
-}
-
 // tolerance is the residual that still counts as a match for a multiplet of that height.
 func (v *view) tolerance(height float64) float64 { return math.Hypot(3*v.noise, 0.15*height) }
 
-// robustCost returns the change in Σ log(1 + r²/tolerance²) from subtracting p. The
-// logarithm prefers a peak that matches to a taller one that merely covers it.
-func robustCost(residual, p patch, tolerance float64) (sum float64) {
-	b, floor, product := residual.meet(p.box), tolerance*tolerance, 1.0
-	for i := range b.rows {
-		model := p.line(b, i)
-		for j, r := range residual.line(b, i) {
-			left := r - model[j]
-			if product *= (floor + left*left) / (floor + r*r); product > 1e100 || product < 1e-100 {
-				sum, product = sum+math.Log(product), 1
+// robustCosts returns the change in Σ log(1 + r²/tolerance²) from subtracting p, after each of some moves.
+// The logarithm prefers a peak that matches to a taller one that merely covers it.
+func robustCosts(residual, p patch, moves box, tolerance float64) []float64 {
+	const (
+		beyond = 1e30 // so tall that p changes nothing outside the spectrum
+		run    = 32   // terms, whose product stays in range unless p is a thousand times the tolerance
+	)
+	x := newPatch(box{p.top + moves.top, p.left + moves.left, p.rows + moves.rows - 1, p.columns + moves.columns - 1})
+	floats.AddConst(beyond, x.values)
+	for i, inside := 0, x.meet(residual.box); i < inside.rows; i++ {
+		floats.ScaleTo(x.line(inside, i), 1/tolerance, residual.line(inside, i))
+	}
+	pattern, weights := floats.ScaleTo(make([]float64, p.size()), 1/tolerance, p.values), make([]float64, x.size())
+	for i, r := range x.values {
+		weights[i] = 1 / (1 + r*r)
+	}
+	costs, products := make([]float64, moves.size()), slices.Repeat([]float64{1}, moves.size())
+	for down := range moves.rows {
+		costs, products := costs[down*moves.columns:], products[down*moves.columns:][:moves.columns]
+		for i := range p.rows {
+			for j := 0; j < p.columns; j += run {
+				at := (down+i)*x.columns + j
+				kernel.MultiplyMisfits(products, x.values[at:], weights[at:], pattern[i*p.columns:][j:min(j+run, p.columns)])
+				for k, product := range products {
+					if product > 1e100 || product < 1e-100 {
+						costs[k], products[k] = costs[k]+math.Log(product), 1
+					}
+				}
 			}
 		}
 	}
-	return sum + math.Log(product)
+	for k, product := range products {
+		costs[k] += math.Log(product)
+	}
+	return costs
 }
 
 // ranked returns the multiplet's best few distinct places in a residual that lacks it, best first.
-func (f *model) ranked(v *view, m mover, tolerance float64, most int) (best []move, lowest float64) {
-	costs := make([]float64, len(m.moves))
-	for i, to := range m.moves {
-		costs[i] = robustCost(v.residual, m.at(to), tolerance) + f.penalty(v, m, to)
-	}
+func (m mover) ranked(residual patch, tolerance float64, most int) (best []move, lowest float64) {
+	costs := robustCosts(residual, m.core, m.moves, tolerance)
+	floats.Add(costs, m.penalties.values)
 	lowest = floats.Min(costs)
 	for i := floats.MinIdx(costs); len(best) < most && (best == nil || !math.IsInf(costs[i], 1)); i = floats.MinIdx(costs) {
-		b := m.moves[i]
-		best = append(best, b)
-		for j, to := range m.moves {
-			if max(b.rows-to.rows, to.rows-b.rows, b.columns-to.columns, to.columns-b.columns) <= 2 {
-				costs[j] = math.Inf(1)
-			}
+		to := move{m.moves.top + i/m.moves.columns, m.moves.left + i%m.moves.columns}
+		best = append(best, to)
+		for row, near := 0, m.moves.meet(to.box().grown(2, 2)); row < near.rows; row++ {
+			floats.AddConst(math.Inf(1), patch{m.moves, costs}.line(near, row))
 		}
 	}
 	return best, lowest
@@ -136,7 +157,7 @@ func (f *model) search(ctx context.Context, v *view) {
 		}
 		lifted := f.lift(v, m)
 		v.residual.add(1, lifted.patch)
-		best, _ := f.ranked(v, lifted, v.tolerance(height(m)), 1)
+		best, _ := lifted.ranked(v.residual, v.tolerance(height(m)), 1)
 		f.settle(v, lifted, best[0])
 	}
 	// Traces are many in measured spectra, and too small for their places to matter to an amount.
@@ -166,20 +187,20 @@ func (f *model) searchPair(v *view, a, b mover) {
 	var bestA, bestB move
 	lowest := math.Inf(1)
 	try := func(first, second mover, to move) (then move, better bool) {
-		cost := robustCost(v.residual, first.at(to), tolerance) + f.penalty(v, first, to)
+		cost := robustCosts(v.residual, first.core, to.box(), tolerance)[0] + first.penalties.line(to.box(), 0)[0]
 		v.residual.add(-1, first.at(to))
-		next, rest := f.ranked(v, second, tolerance, 1)
+		next, rest := second.ranked(v.residual, tolerance, 1)
 		v.residual.add(1, first.at(to))
 		better, lowest = cost+rest < lowest, min(cost+rest, lowest)
 		return next[0], better
 	}
-	placesA, _ := f.ranked(v, a, tolerance, candidates)
+	placesA, _ := a.ranked(v.residual, tolerance, candidates)
 	for _, to := range append([]move{{}}, placesA...) {
 		if then, better := try(a, b, to); better {
 			bestA, bestB = to, then
 		}
 	}
-	placesB, _ := f.ranked(v, b, tolerance, candidates)
+	placesB, _ := b.ranked(v.residual, tolerance, candidates)
 	for _, to := range placesB {
 		if then, better := try(b, a, to); better {
 			bestA, bestB = then, to
