@@ -103,8 +103,10 @@ func (j *job) unmove(ctx context.Context) (kept bool) {
 	choice := j.choice.Again(ctx, e)
 	a := j.spectra.Expand(choice.Refined.A)
 	separate.ClipNegatives(a)
+	// A change of A takes no more than its own energy from the misfit, so a small one cannot earn a second fit.
 	var change mat.Dense
-	if change.Sub(a, j.sources.A()); mat.Norm(&change, 2) < 2*profile.Repeatability {
+	least := max(2*profile.Repeatability, math.Sqrt(1-(1-tolerated)*(1-tolerated))*j.sources.Misfit())
+	if change.Sub(a, j.sources.A()); mat.Norm(&change, 2) < least {
 		return false
 	}
 	sources, err := j.spectra.Sources(ctx, a, choice.Dimensions(), j.choice.Gain, false)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/metric"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
@@ -107,11 +108,14 @@ func (c *Choice) refine(all []profile.Feature) {
 	}
 }
 
-// Again turns the profiles to better features of the same mixtures.
+// Again turns the profiles to better features of the same mixtures. The sources keep their order.
 func (c Choice) Again(ctx context.Context, e profile.Evidence) Choice {
+	before := c.A
 	e.Usual = c.Usual
-	c.turn(ctx, e, c.A)
+	c.turn(ctx, e, before)
 	c.refine(e.Features)
+	order := metric.Match(metric.Similarity(before.T(), c.Refined.A.T()))
+	c.Fit, c.Refined = c.Fit.Fit(separate.PickColumns(c.A, order)), c.Refined.Fit(separate.PickColumns(c.Refined.A, order))
 	return c
 }
 

@@ -53,6 +53,18 @@ func wantProfiles(t *testing.T, r Request, want *mat.Dense) Choice {
 	return c
 }
 
+// The errors of the first choice are given to the columns of the second.
+func TestAgainKeepsTheOrderOfTheSources(t *testing.T) {
+	for seed := range uint64(8) {
+		a := randomAmounts(seed, 10, 4)
+		first := wantProfiles(t, request(seed, a, pure(4, 3)...), a)
+		again := first.Again(t.Context(), request(seed+100, a, pure(4, 5)...).Evidence)
+		if !mat.EqualApprox(again.A, first.A, 0.02) || !mat.EqualApprox(again.Refined.A, first.Refined.A, 0.02) {
+			t.Errorf("seed %d: got\n%.3f\nafter\n%.3f", seed, mat.Formatted(again.Refined.A), mat.Formatted(first.Refined.A))
+		}
+	}
+}
+
 func TestCountAndErrors(t *testing.T) {
 	var inside, all float64
 	for seed := range uint64(15) {
