@@ -22,7 +22,7 @@ var (
 	addScaled  = addScaledGo
 	multiply   = multiplyGo
 	addProduct = addProductGo
-	addTurned  = addTurnedGo
+	blend      = blendGo
 	passOfFour = passOfFourGo
 	untangle   = untangleGo
 

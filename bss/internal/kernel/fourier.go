@@ -138,19 +138,30 @@ func passOfFourGo(y, x, twiddles []complex128, stride int) {
 
 func (p pass) apply(y, x []complex128, stride int) {
 	part := len(x) / p.radix
-	places := part / stride
+	places, factors := part/stride, make([]complex128, 0, 8)
 	for j := range places {
 		for k := range p.radix {
-			out, twiddle := y[(p.radix*j+k)*stride:][:stride], complex(1, 0)
-			if j*k == 0 {
-				copy(out, x[j*stride:])
-			} else {
-				twiddle = p.twiddles[(k-1)*places+j]
-				Turn(out, twiddle, x[j*stride:])
+			factors = factors[:0]
+			for i, power := 0, 0; i < p.radix; i++ {
+				if factors = append(factors, p.roots[power]); j*k > 0 {
+					factors[i] *= p.twiddles[(k-1)*places+j]
+				}
+				if power += k; power >= p.radix {
+					power -= p.radix
+				}
 			}
-			for i := 1; i < p.radix; i++ {
-				addTurned(out, x[j*stride+i*part:][:stride], twiddle*p.roots[i*k%p.radix])
-			}
+			blend(y[(p.radix*j+k)*stride:][:stride], x[j*stride:], factors, part)
 		}
+	}
+}
+
+// blendGo is Filter for complex numbers.
+func blendGo(to, x, factors []complex128, stride int) {
+	for j := range to {
+		var sum complex128
+		for i, factor := range factors {
+			sum += factor * x[j+i*stride]
+		}
+		to[j] = sum
 	}
 }

@@ -60,8 +60,7 @@ func AddConjugateProduct(sum []complex128, factor float64, x, y []complex128) {
 
 // Turn sets dst to factor·x, which is another slice.
 func Turn(dst []complex128, factor complex128, x []complex128) {
-	clear(dst)
-	addTurned(dst, x[:len(dst)], factor)
+	blend(dst, x[:len(dst)], []complex128{factor}, 0)
 }
 
 // Powers sets powers[i] = first·ratioⁱ.
@@ -133,11 +132,5 @@ func multiplyGo(product, x, y []complex128) {
 func addProductGo(sum, x, y []complex128, ofReal, ofImaginary float64) {
 	for i, v := range x {
 		sum[i] += complex(ofReal*real(v), ofImaginary*imag(v)) * y[i]
-	}
-}
-
-func addTurnedGo(sum, x []complex128, factor complex128) {
-	for i, v := range x {
-		sum[i] += factor * v
 	}
 }

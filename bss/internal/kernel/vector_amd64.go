@@ -8,18 +8,25 @@ var (
 	addScaled  = fastest(addScaledAVX2, addScaledGo)
 	multiply   = fastest(multiplyAVX2, multiplyGo)
 	addProduct = fastest(addProductAVX2, addProductGo)
-	addTurned  = fastest(addTurnedAVX2, addTurnedGo)
 
 	multiplyMisfits = fastest(multiplyMisfitsAVX2, multiplyMisfitsGo)
 )
 
-// filter is no variable, so that its weights can stay on the caller's stack.
+// filter and blend are no variables, so that their weights can stay on the caller's stack.
 func filter(to, x, weights []float64, stride int) {
 	if !useAVX2 {
 		filterGo(to, x, weights, stride)
 		return
 	}
 	filterAVX2(to, x, weights, stride)
+}
+
+func blend(to, x, factors []complex128, stride int) {
+	if !useAVX2 {
+		blendGo(to, x, factors, stride)
+		return
+	}
+	blendAVX2(to, x, factors, stride)
 }
 
 func passOfFour(y, x, twiddles []complex128, stride int) {
@@ -54,6 +61,9 @@ func dotsInFours(to, x, weights []float64, step int) int {
 }
 
 //go:noescape
+func blendAVX2(to, x, factors []complex128, stride int)
+
+//go:noescape
 func filterAVX2(to, x, weights []float64, stride int)
 
 //go:noescape
@@ -65,7 +75,6 @@ func tallestAVX2(x []float64) float64
 func addScaledAVX2(sum, x []float64, factor float64)
 func multiplyAVX2(product, x, y []complex128)
 func addProductAVX2(sum, x, y []complex128, ofReal, ofImaginary float64)
-func addTurnedAVX2(sum, x []complex128, factor complex128)
 func firstPassAVX2(y, x, twiddles []complex128)
 func passOfFourAVX2(y, x, twiddles []complex128, stride int)
 func untangleAVX2(to, from, turns []complex128, ofReal, ofImaginary, sign float64)

@@ -417,29 +417,67 @@ done:
 	VZEROUPPER
 	RET
 
-#define ADDTURNED(z, re, im, product) \
-	VMOVUPD (SI)(AX*1), z;                \
-	TIMES(z, re, im, product);            \
-	VADDPD  (DI)(AX*1), product, product; \
-	VMOVUPD product, (DI)(AX*1)
+// GATHER adds the numbers at R10 times each part of the factor in two registers.
+#define GATHER(at, z, re, im, ofReal, ofImaginary) \
+	VMOVUPD     at(R10), z;    \
+	VFMADD231PD z, re, ofReal; \
+	VFMADD231PD z, im, ofImaginary
 
-// func addTurnedAVX2(sum, x []complex128, factor complex128)
-TEXT ·addTurnedAVX2(SB), NOSPLIT, $0-64
-	MOVQ         sum_base+0(FP), DI
-	MOVQ         x_base+24(FP), SI
-	VBROADCASTSD factor_real+48(FP), Y1
-	VBROADCASTSD factor_imag+56(FP), Y2
-	LENGTH(sum_len+8(FP), 4)
+// FACTOR spreads the parts of the factor at R9, which then points to the second.
+#define FACTOR \
+	VBROADCASTSD (R9), Y4; \
+	ADDQ         $8, R9;   \
+	VBROADCASTSD (R9), Y5
 
-two:
-	NEED(32, one)
-	ADDTURNED(Y0, Y1, Y2, Y3)
+// JOIN stores what those two sums make.
+#define JOIN(at, ofReal, ofImaginary) \
+	VPERMILPD $5, ofImaginary, ofImaginary; \
+	VADDSUBPD ofImaginary, ofReal, ofReal;  \
+	VMOVUPD   ofReal, at(DI)(AX*1)
+
+// func blendAVX2(to, x, factors []complex128, stride int)
+TEXT ·blendAVX2(SB), NOSPLIT, $0-80
+	MOVQ to_base+0(FP), DI
+	MOVQ x_base+24(FP), R8
+	MOVQ factors_base+48(FP), SI
+	MOVQ factors_len+56(FP), R11
+	SHLQ $4, R11
+	ADDQ SI, R11
+	MOVQ stride+72(FP), BX
+	SHLQ $1, BX
+	LENGTH(to_len+8(FP), 4)
+
+four:
+	NEED(64, one)
+	WEIGHTS
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+gatherFour:
+	FACTOR
+	GATHER(0, Y6, Y4, Y5, Y0, Y1)
+	GATHER(32, Y6, Y4, Y5, Y2, Y3)
+	NEXT(gatherFour)
+	JOIN(0, Y0, Y1)
+	JOIN(32, Y2, Y3)
 	MOVQ DX, AX
-	JMP  two
+	JMP  four
 
 one:
 	NEED(16, done)
-	ADDTURNED(X0, X1, X2, X3)
+	WEIGHTS
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+
+gatherOne:
+	FACTOR
+	GATHER(0, X6, X4, X5, X0, X1)
+	NEXT(gatherOne)
+	JOIN(0, X0, X1)
+	MOVQ DX, AX
+	JMP  one
 
 done:
 	VZEROUPPER

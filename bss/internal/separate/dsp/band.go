@@ -48,14 +48,15 @@ func (b *Box) Band(blurs, widths []float64) Band {
 	}
 	cells := 0
 	for start := 0; start < len(b.scratch); start += half {
-		r, blurred, both := run{first: cells, start: start}, 0.0, 0.0
+		r, blurred, both := run{first: cells}, 0.0, 0.0
 		for d, stride := range strides[:direct] {
 			index := signed(start/stride%b.Shape[d], b.Shape[d])
 			own, all := damping(d, index)
-			r.indices, r.mirror, blurred, both = append(r.indices, index), r.mirror+(b.Shape[d]-index)%b.Shape[d]*stride, blurred+own, both+all
+			r.indices, blurred, both = append(r.indices, index), blurred+own, both+all
 		}
 		if r.length, _ = slices.BinarySearch(dampings, faint-both); r.length > 0 {
 			r.response = math.Exp(-blurred)
+			b.place(&r)
 			band.runs, cells = append(band.runs, r), cells+r.length
 		}
 	}
@@ -73,6 +74,14 @@ func (b *Box) Band(blurs, widths []float64) Band {
 		}
 	}
 	return band
+}
+
+// place finds a run in the box, by its indices.
+func (b *Box) place(r *run) {
+	r.start, r.mirror = 0, 0
+	for d, index := range r.indices {
+		r.start, r.mirror = (r.start+(b.Shape[d]+index)%b.Shape[d])*b.halfShape[d+1], (r.mirror+(b.Shape[d]-index)%b.Shape[d])*b.halfShape[d+1]
+	}
 }
 
 // Ramp sets dst, over a band, to the factor that scales a shape and shifts it by some points along each axis.
@@ -95,6 +104,14 @@ func (band Band) Gather(dst, coefficients []complex128) []complex128 {
 		copy(dst[r.first:][:r.length], coefficients[r.start:])
 	}
 	return dst
+}
+
+// Scatter undoes Gather, and leaves dst no coefficients outside the band.
+func (band Band) Scatter(dst, coefficients []complex128) {
+	clear(dst)
+	for _, r := range band.runs {
+		copy(dst[r.start:][:r.length], coefficients[r.first:])
+	}
 }
 
 // Damping sets dst to a ratio to the power of each frequency's index along the direct axis, or of limit if that is less.

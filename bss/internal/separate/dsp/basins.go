@@ -1,7 +1,6 @@
 package dsp
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
@@ -26,7 +25,15 @@ func Basins(heights []float64, shape []int, floor float64, join func(low, high *
 		}
 	}
 	rising := slices.Clone(order)
-	slices.SortStableFunc(order, func(p, q int) int { return cmp.Compare(heights[q], heights[p]) })
+	slices.SortFunc(order, func(p, q int) int {
+		if heights[p] > heights[q] {
+			return -1
+		}
+		if heights[p] < heights[q] {
+			return 1
+		}
+		return p - q
+	})
 	var (
 		basins  []Basin
 		parents []int32

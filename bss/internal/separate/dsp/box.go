@@ -2,7 +2,6 @@ package dsp
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
@@ -24,21 +23,29 @@ type Box struct {
 
 // NewBox surrounds points of a spectrum of that shape, with some padding along each axis.
 func NewBox(points, shape []int, padding []float64) *Box {
-	b := &Box{Size: 1, whole: shape}
+	var origin, lengths []int
 	for d, stride := range spectrum.Strides(shape) {
 		low, high := shape[d], 0
 		for _, point := range points {
 			low, high = min(low, point/stride%shape[d]), max(high, point/stride%shape[d])
 		}
 		length := FastLength(high - low + 1 + 2*int(padding[d]))
-		b.Origin, b.Shape, b.Size = append(b.Origin, low-(length-high+low-1)/2), append(b.Shape, length), b.Size*length
-		if b.halfShape = append(b.halfShape, length); d < len(shape)-1 {
-			b.indirect = append(b.indirect, kernel.ComplexFFTOf(length))
-			continue
-		}
-		b.direct, b.halfShape[d] = kernel.FFTOf(length), length/2+1
+		origin, lengths = append(origin, low-(length-high+low-1)/2), append(lengths, length)
 	}
+	b := boxOf(lengths)
+	b.Origin, b.whole = origin, shape
 	return b.Clone()
+}
+
+// boxOf returns a box that has no place in a spectrum, and no work space until it is cloned.
+func boxOf(shape []int) *Box {
+	direct := len(shape) - 1
+	b := &Box{Shape: shape, Size: shape[0] * spectrum.Strides(shape)[0], halfShape: slices.Clone(shape), direct: kernel.FFTOf(shape[direct])}
+	b.halfShape[direct] = shape[direct]/2 + 1
+	for _, length := range shape[:direct] {
+		b.indirect = append(b.indirect, kernel.ComplexFFTOf(length))
+	}
+	return b
 }
 
 // Clone returns the box for use on another core.
@@ -128,26 +135,4 @@ func signed(index, length int) int {
 		return index - length
 	}
 	return index
-}
-
-// BestLag returns the lag, within reach along each axis, at which a periodic correlation scores highest.
-func (b *Box) BestLag(correlation, reach []float64, score func(value float64, lag []float64) float64) []float64 {
-	lag, best, highest := make([]float64, len(b.Shape)), make([]float64, len(b.Shape)), math.Inf(-1)
-	var visit func(d, cell int)
-	visit = func(d, cell int) {
-		if d == len(b.Shape) {
-			if s := score(correlation[cell], lag); s > highest {
-				highest = s
-				copy(best, lag)
-			}
-			return
-		}
-		limit := min(int(reach[d]), b.Shape[d]/2-1)
-		for i := -limit; i <= limit; i++ {
-			lag[d] = float64(i)
-			visit(d+1, cell*b.Shape[d]+(i+b.Shape[d])%b.Shape[d])
-		}
-	}
-	visit(0, 0)
-	return best
 }

@@ -121,6 +121,37 @@ func TestRampShiftsAMapAlongBothAxes(t *testing.T) {
 	}
 }
 
+func TestASamplingHoldsABandOnFewerCells(t *testing.T) {
+	const deviation = 6
+	box := NewBox([]int{0, 96*160 - 1}, []int{96, 160}, []float64{0, 0})
+	peak := func(shape []int, row, column float64) []float64 { // of one area on any cells
+		down, along := 96/float64(shape[0]), 160/float64(shape[1])
+		values := make([]float64, shape[0]*shape[1])
+		for j := range values {
+			values[j] = down * along * math.Exp(-math.Pow(math.Hypot(float64(j/shape[1])*down-row, float64(j%shape[1])*along-column)/deviation, 2)/2)
+		}
+		return values
+	}
+	band := box.Band([]float64{0.7 * deviation, 0.7 * deviation}, []float64{0, 0})
+	cells := box.Sampled(band)
+	coefficients := box.Transform(make([]complex128, box.Frequencies()), peak(box.Shape, 40, 70))
+	got := cells.Invert(make([]float64, cells.Size), band.Gather(make([]complex128, band.Len()), coefficients))
+	if miss := floats.Distance(got, peak(cells.Shape, 40, 70), math.Inf(1)); miss > 1e-4 || 8*cells.Size > box.Size {
+		t.Errorf("the peak is %g off on %v cells", miss, cells.Shape)
+	}
+	back := slices.Repeat([]complex128{1}, box.Frequencies())
+	if band.Scatter(back, cells.Transform(make([]complex128, band.Len()), got)); !cmplxs.EqualApprox(back, coefficients, 1e-3) {
+		t.Error("the coefficients do not come back")
+	}
+	lag := cells.BestLag(got, []float64{48, 80}, func(value float64, _ []float64) float64 { return value })
+	if floats.Distance(lag, []float64{40, 70}, math.Inf(1)) > deviation/3 {
+		t.Errorf("the top is at %v", lag)
+	}
+	if top := floats.MaxIdx(Resample(got, cells.Shape, box.Shape)); math.Hypot(float64(top/160-40), float64(top%160-70)) > deviation {
+		t.Errorf("resampled, the top is at %d, %d", top/160, top%160)
+	}
+}
+
 func TestEnlargingKeepsAPlane(t *testing.T) {
 	plane := func(rows, columns, down, across int) (values []float64) {
 		for j := range rows * columns {

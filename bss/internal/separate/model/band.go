@@ -13,6 +13,7 @@ import (
 // band is some frequencies of a patch, with the factors that every mixture needs at them.
 type band struct {
 	dsp.Band
+	*dsp.Sampling
 	blur   []complex128
 	slopes [][]complex128 // the derivative by a shift along each axis, and last by the broadening
 	alive  int            // the frequencies along the direct axis before lines have died away
@@ -25,6 +26,7 @@ func (p *patch) bandAt(blurs, widths []float64) *band {
 	// Lines have died away at this frequency, in radians a width. Beyond it a broadening stays as it is, so that narrowing amplifies no noise.
 	const died = 8
 	b := &band{Band: p.Band(blurs, widths)}
+	b.Sampling = p.Sampled(b.Band)
 	b.blur, b.slopes, b.cells = make([]complex128, b.Len()), complexRows(len(p.Shape)+1, b.Len()), kernel.Dot(b.Blur, b.Blur)
 	b.alive, b.noise = int(died/p.width()*float64(p.Shape[p.Direct()])/(2*math.Pi)), p.wide.white*p.wide.white*float64(p.Size)*b.cells
 	for f, blur := range b.Blur {
@@ -46,11 +48,11 @@ func (p *patch) blurred(blur float64) *band {
 	return p.bandAt(floats.ScaleTo(make([]float64, len(p.Widths)), blur, p.Widths), p.Widths)
 }
 
-// whole returns the band of all frequencies.
+// whole returns the band of all frequencies that hold signal. Along the direct axis a line may be far narrower than
+// the others. Along an indirect one, the few increments make them all about as wide.
 func (p *patch) whole() *band {
 	if p.all == nil {
-		none := make([]float64, len(p.Shape))
-		p.all = p.bandAt(none, none)
+		p.all = p.bandAt(make([]float64, len(p.Shape)), append(slices.Clone(p.Widths[:p.Direct()]), 0))
 	}
 	return p.all
 }

@@ -14,7 +14,7 @@ import (
 
 // jump moves each multiplet to its best match within reach, which frees one that has locked on to the wrong line of its pattern.
 func (p *patch) jump(b *band) {
-	rows, correlation, reach := p.rows(len(p.multiplets)+2, b), make([]float64, p.Size), make([]float64, len(p.Shape))
+	rows, correlation, reach := p.rows(len(p.multiplets)+2, b), make([]float64, b.Size), make([]float64, len(p.Shape))
 	residual, cross, parts := rows[0], rows[1], rows[2:]
 	for n := range p.observed {
 		p.placed(parts, residual, b, n)
@@ -22,8 +22,8 @@ func (p *patch) jump(b *band) {
 			clear(cross)
 			kernel.AddConjugateProduct(cross, 1, parts[c], residual)
 			kernel.AddConjugateProduct(cross, 1, parts[c], parts[c])
-			shift, variance := m.shifts.RawRowView(n), b.variance(residual)/float64(p.Size)
-			lag := p.BestLag(p.Invert(correlation, b.Band, cross), floats.ScaleTo(reach, dsp.Reach, m.spreads), func(value float64, lag []float64) float64 {
+			shift, variance := m.shifts.RawRowView(n), b.variance(residual)/float64(b.Size)
+			lag := b.BestLag(b.Invert(correlation, cross), floats.ScaleTo(reach, dsp.Reach, m.spreads), func(value float64, lag []float64) float64 {
 				for d, offset := range lag {
 					deviations := (shift[d] + offset) / m.spreads[d]
 					value -= variance * deviations * deviations

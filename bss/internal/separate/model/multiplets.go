@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
@@ -17,9 +16,8 @@ const rounds, settled = 4, 12
 // newPatch starts each source of a region with its share of the mixtures' mean shape.
 func (f *sourceFit) newPatch(r region, further float64) *patch {
 	padding, movements := make([]float64, len(f.Shape)), floats.ScaleTo(make([]float64, len(f.Shape)), further, f.movement)
-	for d, movement := range movements {
-		padding[d] = dsp.Reach*movement + f.Widths[d]
-	}
+	// A region already reaches beyond its peaks' movement. Only along the direct axis do they have tails that could wrap around.
+	padding[f.Direct()] = dsp.Reach*movements[f.Direct()] + f.width()
 	p := &patch{Box: dsp.NewBox(r.points, f.Shape, padding), sourceFit: f, movement: movements, broadening: make([]float64, f.Len()), points: r.points}
 	for _, point := range r.points {
 		p.cells = append(p.cells, p.Cell(point))
@@ -93,26 +91,27 @@ func (p *patch) split() {
 	// The least share of a source that may move alone. It bounds the unknowns of a crowded region.
 	smallest := max(profile.Tolerated, float64(len(p.multiplets))/(2*crowded))
 	var parts []*multiplet
+	closing, b := p.blurred(2), p.blurred(0.5) // The first closes the gaps within a multiplet, and the second places its valleys.
+	cells, spare := b.Sampling, p.rows(1, b)[0]
 	for _, m := range p.multiplets {
-		smooth := dsp.Stack{Dense: mat.NewDense(1, p.Size, floats.ScaleTo(make([]float64, p.Size), m.sign, m.shape)), Shape: p.Shape}
-		for d, width := range p.Widths {
-			smooth = smooth.Blur(d, 2*width, 1) // That closes the gaps within a multiplet.
-		}
-		heights := smooth.RawRowView(0)
+		heights := cells.Invert(make([]float64, cells.Size), b.Gather(spare, closing.Blurred(m.coefficients)))
+		floats.Scale(m.sign, heights)
 		total := floats.Sum(heights)
-		pieces := dsp.Basins(heights, p.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
+		pieces := dsp.Basins(heights, cells.Shape, math.Inf(-1), func(low, _ *dsp.Basin, pass float64) bool {
 			return low.Area < smallest*total || pass > heights[low.Top]/2
 		})
 		if len(pieces) <= 1 || m.window != nil {
 			parts = append(parts, m)
 			continue
 		}
+		shape := p.shapeOf(m)
 		for _, piece := range pieces {
-			shape, window := make([]float64, p.Size), make([]bool, p.Size)
+			window := make([]float64, cells.Size)
 			for _, cell := range piece.Points {
-				shape[cell], window[cell] = m.shape[cell], true
+				window[cell] = 1
 			}
-			part := p.newMultiplet(m.source, m.sign, shape)
+			window = dsp.Resample(window, cells.Shape, p.Shape)
+			part := p.newMultiplet(m.source, m.sign, floats.MulTo(make([]float64, p.Size), shape, window))
 			part.window, part.gains, part.spreads = window, slices.Clone(m.gains), slices.Clone(m.spreads)
 			part.shifts.Copy(m.shifts)
 			parts = append(parts, part)
@@ -132,16 +131,18 @@ func (p *patch) addWanderer() {
 		p.placed(parts, residual, b, n)
 		places[n] = float64(floats.MaxIdx(p.Invert(values, b.Band, residual)))
 	}
-	middle, window := floats.Sum(places)/float64(len(places)), make([]bool, p.Size)
+	middle, window := floats.Sum(places)/float64(len(places)), make([]float64, p.Size)
 	floats.AddConst(-middle, places)
 	for cell := range window {
-		window[cell] = math.Abs(float64(cell)-middle) < multipletWidths/2*p.width()
+		if math.Abs(float64(cell)-middle) < multipletWidths/2*p.width() {
+			window[cell] = 1
+		}
 	}
 	still, best, lowest := p.multiplets, p.multiplets, math.Inf(1)
 	for source := range p.a.RawMatrix().Cols {
 		p.multiplets = nil
 		for _, m := range still {
-			p.multiplets = append(p.multiplets, p.newMultiplet(m.source, m.sign, slices.Clone(m.shape)))
+			p.multiplets = append(p.multiplets, p.newMultiplet(m.source, m.sign, p.shapeOf(m)))
 		}
 		wanderer := p.newMultiplet(source, 1, make([]float64, p.Size))
 		wanderer.shifts.SetCol(0, places)

@@ -15,11 +15,10 @@ import (
 type multiplet struct {
 	source int
 	sign   float64
-	window []bool // the cells that it may fill; nil for all
+	window []float64 // 1 at the points that it may fill, and 0 elsewhere; nil for all
 
-	shape        []float64
-	coefficients []complex128 // of the shape
-	dual         []float64    // what the constraints owe the least-squares shape
+	coefficients []complex128 // of its shape
+	fitting      *fitting     // nil at first, and after it has been centred
 
 	shifts  *mat.Dense // mixtures × axes, in points
 	spreads []float64  // the prior of a shift, along each axis
@@ -46,14 +45,19 @@ func complexRows(rows, columns int) [][]complex128 {
 	return slices.Collect(slices.Chunk(make([]complex128, rows*columns), columns))
 }
 
-// newMultiplet returns one that has not moved yet. It takes over the shape.
+// newMultiplet returns one that has not moved yet.
 func (p *patch) newMultiplet(source int, sign float64, shape []float64) *multiplet {
 	return &multiplet{
-		source: source, sign: sign, shape: shape, dual: make([]float64, p.Size),
-		coefficients: p.Transform(make([]complex128, p.Frequencies()), shape),
-		shifts:       mat.NewDense(len(p.observed), len(p.Shape), nil), spreads: slices.Clone(p.movement),
+		source: source, sign: sign, coefficients: p.Transform(make([]complex128, p.Frequencies()), shape),
+		shifts: mat.NewDense(len(p.observed), len(p.Shape), nil), spreads: slices.Clone(p.movement),
 		gains: slices.Repeat([]float64{1}, len(p.observed)),
 	}
+}
+
+// shapeOf returns a multiplet's value at each point of the box.
+func (p *patch) shapeOf(m *multiplet) []float64 {
+	all := p.whole()
+	return p.Invert(make([]float64, p.Size), all.Band, all.Gather(make([]complex128, all.Len()), m.coefficients))
 }
 
 // ramps sets each row of dst to the factor that takes a multiplet into mixture n. It overwrites the spare row.
@@ -95,45 +99,6 @@ func add(sum []complex128, factor float64, z []complex128) {
 // overlap returns the real part of Σ x̄·y.
 func overlap(x, y []complex128) float64 { return kernel.Dot(kernel.Parts(x), kernel.Parts(y)) }
 
-// reshape fits the blurred shapes with the shifts held, by the alternating direction method of
-// multipliers (Boyd et al. 2011): least squares at each frequency, then the sign and the window.
-func (p *patch) reshape(b *band, rounds int) {
-	count, width := len(p.multiplets), b.Len()
-	systems, rows := newSystems(count, width), p.rows(count+1, b)
-	solution, spare := rows[:count], rows[count]
-	for n := range p.observed {
-		p.ramps(solution, spare, b, n)
-		systems.add(solution, p.target(spare, b, n))
-	}
-	// The pull of the constraints lies between the strongest and weakest directions of the data.
-	pull := 0.03 * systems.scale()
-	if count == 1 {
-		pull, rounds = pull/dynamicRange, 1
-	}
-	systems.factor(pull)
-	values := make([]float64, p.Size)
-	for range rounds {
-		for c, m := range p.multiplets {
-			p.Transform(m.coefficients, floats.SubTo(values, m.shape, m.dual))
-			kernel.Turn(solution[c], complex(pull, 0), b.Gather(spare, m.coefficients))
-		}
-		systems.solve(solution)
-		for c, m := range p.multiplets {
-			p.Invert(m.shape, b.Band, solution[c])
-			for i := 0; i < p.Size && count > 1; i++ {
-				v := m.shape[i] + m.dual[i]
-				if m.shape[i] = v; v*m.sign < 0 || (m.window != nil && !m.window[i]) {
-					m.shape[i] = 0
-				}
-				m.dual[i] = v - m.shape[i]
-			}
-		}
-	}
-	for _, m := range p.multiplets {
-		p.Transform(m.coefficients, m.shape)
-	}
-}
-
 func energy(values []complex128) float64 { return overlap(values, values) }
 
 // mean averages a value over the mixtures that hold a multiplet.
@@ -150,7 +115,8 @@ func (p *patch) mean(m *multiplet, values []float64) float64 {
 // centre moves each shape to its mean place over the mixtures.
 func (p *patch) centre() {
 	all := p.whole()
-	ramp := make([]complex128, all.Len())
+	rows := p.rows(2, all)
+	ramp, moved := rows[0], rows[1]
 	for _, m := range p.multiplets {
 		offset := make([]float64, len(p.Shape))
 		for d := range offset {
@@ -160,9 +126,9 @@ func (p *patch) centre() {
 			m.shifts.SetCol(d, column)
 		}
 		p.Ramp(ramp, all.Band, 1, offset)
-		kernel.Multiply(m.coefficients, m.coefficients, ramp)
-		p.Invert(m.shape, all.Band, m.coefficients)
-		clear(m.dual)
+		kernel.Multiply(moved, all.Gather(moved, m.coefficients), ramp)
+		all.Scatter(m.coefficients, moved)
+		m.fitting = nil
 	}
 }
 

@@ -2,12 +2,12 @@ package model
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/blas/blas64"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/basis"
@@ -80,53 +80,83 @@ func (p *presence) solve(result *mat.Dense, line, start, end int) {
 	sources, widest := p.gram.RawMatrix().Rows, p.reaches[len(p.reaches)-1]
 	first, last := max(start-widest, line), min(end+widest, line+p.Line())
 	filtered := separate.Combine(p.filters, p.Slice(0, p.Len(), first, last).(*mat.Dense))
-	sums := filtered.RawMatrix() // of each filter, up to each point
-	for k := range sums.Rows {
-		floats.CumSum(filtered.RawRowView(k), filtered.RawRowView(k))
+	sums := runningSums{make([]float64, len(p.gains)*(last-first+1)), last - first + 1, start - first}
+	for k := range p.gains {
+		floats.CumSum(sums.row(k)[1:], filtered.RawRowView(k))
 	}
 	for k := range sources {
 		clear(result.RawRowView(k)[start:end])
 	}
+	together := p.together(sums, end-start)
 	solver, present := nnls.NewSolver(p.gram), make([]bool, sources)
-	around, b, amounts := make([]float64, sums.Rows), make([]float64, sources), make([]float64, sources)
-	for point := start; point < end; point++ {
-		if !p.decide(present, around, sums, point-first) {
+	around, b, amounts := make([]float64, len(p.gains)), make([]float64, sources), make([]float64, sources)
+	for i := range end - start {
+		if !p.decide(present, around, sums, together, i) {
 			continue
 		}
-		between(around[:sources], sums, point-first, point-first+1)
+		sums.around(around[:sources], i, 0)
 		for k, is := range present {
 			if b[k] = floats.Dot(p.gram.RawRowView(k), around[:sources]); !is { // Aᵀx = AᵀA·A⁺x
 				b[k] = math.Inf(-1)
 			}
 		}
 		solver.Solve(amounts, b)
-		result.SetCol(point, amounts)
+		result.SetCol(start+i, amounts)
 	}
 }
 
-// between sets each of the first filters' totals over the points [low, high).
-func between(totals []float64, sums blas64.General, low, high int) {
+// runningSums has a row for each filter, which sums it over the points before each.
+type runningSums struct {
+	values  []float64
+	columns int
+	origin  int // the column of point 0
+}
+
+func (s runningSums) row(k int) []float64 { return s.values[k*s.columns:][:s.columns] }
+
+// span returns the columns whose difference sums the points within reach of point i.
+func (s runningSums) span(i, reach int) (low, high int) {
+	return max(s.origin+i-reach, 0), min(s.origin+i+reach+1, s.columns-1)
+}
+
+// around sets the first filters' totals over those points.
+func (s runningSums) around(totals []float64, i, reach int) {
+	low, high := s.span(i, reach)
 	for k := range totals {
-		if totals[k] = sums.Data[k*sums.Stride+high-1]; low > 0 {
-			totals[k] -= sums.Data[k*sums.Stride+low-1]
+		totals[k] = s.values[k*s.columns+high] - s.values[k*s.columns+low]
+	}
+}
+
+// together returns, for each reach and point, ‖A·amounts‖² of the amounts around it.
+func (p *presence) together(sums runningSums, points int) (squares [][]float64) {
+	squares = slices.Collect(slices.Chunk(make([]float64, len(p.reaches)*points), points))
+	projected := make([]float64, sums.columns) // a row of AᵀA·sums
+	for k := range p.gram.RawMatrix().Rows {
+		kernel.Filter(projected, sums.values, p.gram.RawRowView(k), sums.columns)
+		for r, reach := range p.reaches {
+			own, row := sums.row(k), squares[r]
+			for i := range row {
+				low, high := sums.span(i, reach)
+				row[i] += (own[high] - own[low]) * (projected[high] - projected[low])
+			}
 		}
 	}
+	return squares
 }
 
-// decide marks the sources that stand above their errors around a point, and reports whether any does.
+// decide marks the sources that stand above their errors around point i, and reports whether any does.
 // Where the filters that see no source show more than noise, as under a solvent, that is the error.
-func (p *presence) decide(present []bool, around []float64, sums blas64.General, at int) (found bool) {
+func (p *presence) decide(present []bool, around []float64, sums runningSums, together [][]float64, i int) (found bool) {
 	clear(present)
 	sources, white := len(present), p.wide.white
-	for _, reach := range p.reaches {
-		low, high := max(at-reach, 0), min(at+reach+1, sums.Cols)
-		between(around[:sources], sums, low, high)
+	for r, reach := range p.reaches {
+		low, high := sums.span(i, reach)
 		// No source stands further above its error than all do together.
-		together, variance := p.together(around[:sources]), white*white*float64(high-low)
-		if together <= dsp.Reach*dsp.Reach*variance {
+		variance := white * white * float64(high-low)
+		if together[r][i] <= dsp.Reach*dsp.Reach*variance {
 			continue
 		}
-		if between(around, sums, low, high); len(around) > sources {
+		if sums.around(around, i, reach); len(around) > sources {
 			variance = max(variance, floats.Dot(around[sources:], around[sources:])/float64(len(around)-sources)/2)
 		}
 		noise := math.Sqrt(variance)
@@ -135,7 +165,7 @@ func (p *presence) decide(present []bool, around []float64, sums blas64.General,
 				present[k], found = true, true
 			}
 		}
-		if !found && math.Sqrt(together) > separate.NoiseLength(sources, noise) {
+		if !found && math.Sqrt(together[r][i]) > separate.NoiseLength(sources, noise) {
 			// Sources with like profiles can be significant together though none is alone.
 			for k := range present {
 				present[k] = true
@@ -144,18 +174,4 @@ func (p *presence) decide(present []bool, around []float64, sums blas64.General,
 		}
 	}
 	return found
-}
-
-// together returns ‖A·amounts‖².
-func (p *presence) together(amounts []float64) (sum float64) {
-	gram := p.gram.RawMatrix().Data
-	for k, first := range amounts {
-		row := gram[k*len(amounts):][:k+1]
-		half := row[k] * first / 2
-		for l, second := range amounts[:k] {
-			half += row[l] * second
-		}
-		sum += 2 * first * half
-	}
-	return sum
 }

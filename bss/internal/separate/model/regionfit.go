@@ -47,6 +47,9 @@ func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
 	}
 	described.Misfit = math.Sqrt(moving)
 	p.observed, p.work = nil, nil
+	for _, m := range p.multiplets {
+		m.fitting, m.window = nil, nil
+	}
 	return described, p
 }
 

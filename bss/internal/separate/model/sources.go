@@ -159,8 +159,8 @@ func (found *Sources) multipletsOf(r region, p *patch) (listed []Multiplet) {
 		return listed
 	}
 	for _, m := range p.multiplets {
-		if floats.Norm(m.shape, 1) > least {
-			centre := centreOf(p.Shape, separate.Indices(p.Size), m.shape)
+		if shape := p.shapeOf(m); floats.Norm(shape, 1) > least {
+			centre := centreOf(p.Shape, separate.Indices(p.Size), shape)
 			for d, origin := range p.Origin {
 				centre[d] += float64(origin)
 			}

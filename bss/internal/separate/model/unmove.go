@@ -34,8 +34,8 @@ func (found *Sources) unmove(s dsp.Stack, sign float64, gains bool) {
 					if gains {
 						amount *= m.gains[n]
 					}
-					add(change, amount, m.coefficients)
 					add(change, -1, parts[c])
+					add(change, amount, all.Gather(parts[c], m.coefficients))
 				}
 				p.Paste(s.RawRowView(n), sign, p.Invert(values, all.Band, change))
 			}
