@@ -135,6 +135,9 @@ func (s *Spectra) quietCells(l *level) []float64 {
 	lengths := bends.bendLengths()
 	// In crowded spectra something bends everywhere, and the least bent cells must serve.
 	floor := max(separate.NoiseLength(bends.Len(), l.noise), dsp.Cleanest(lengths))
+	// Enough mixtures show a trace of something at every cell. One that stays within the noise of each bends
+	// no curve, whereas a curve with nothing to rest on has errors that pass for a compound.
+	floor = max(floor, l.noise*math.Sqrt(float64(s.Len()+bends.Len())))
 	quiet, cells := slices.Repeat([]float64{1}, len(lengths)), int(math.Ceil(dsp.Reach*l.blurs[s.Direct()]/float64(l.steps[s.Direct()])))
 	for cell, length := range lengths {
 		if start := cell - cell%l.Line(); length > floor {
