@@ -36,12 +36,26 @@ func TestLeadersSampleEveryStrength(t *testing.T) {
 }
 
 func TestFaultsThatNoLeaderHasAreFound(t *testing.T) {
-	want := []fault{30: {shift: 40.4}, 31: {wider: 1.5}, 32: {phase: 0.3}, 33: {shift: -4}, 39: {}}
+	want := []fault{30: {shift: 40.4}, 31: {wider: 1.5}, 32: {phase: 0.3}, 33: {shift: -4}, 34: {phase: 0.8}, 35: {phase: -0.6}, 36: {phase: 1.2}, 39: {}}
 	s := conditionedWith(t, manyAmounts(len(want)), func(n, _ int) fault { return want[n] }, nil)
 	for n, h := range s.LineShapes {
-		if got := (fault{h.Shift(), h.Broadening(), h.Phase()}); math.Abs(got.shift-want[n].shift) > 0.1 || math.Abs(got.wider-want[n].wider) > 0.2 || math.Abs(got.phase-want[n].phase) > 0.02 {
+		if got := (fault{h.Shift(), h.Broadening(), h.Phase()}); math.Abs(got.shift-want[n].shift) > 0.1 || math.Abs(got.wider-want[n].wider) > 0.2 || math.Abs(got.phase-math.Abs(want[n].phase)) > 0.02 {
 			t.Errorf("mixture %d has %+v, want %+v", n, got, want[n])
 		}
+	}
+}
+
+// The traces are noise that each source carries itself, as a measured spectrum does.
+func TestTracesLeaveTheBackgroundItsQuietPoints(t *testing.T) {
+	quiet := func(mixtures int) float64 {
+		a, rng := manyAmounts(mixtures), testkit.Random(4)
+		s := conditionedWith(t, a, faultless, func(x *mat.Dense) {
+			x.Add(x, separate.Combine(a, testkit.Fill(2, points, func() float64 { return sigma / 2 * rng.NormFloat64() })))
+		})
+		return floats.Sum(s.quiet) / float64(len(s.quiet))
+	}
+	if few, many := quiet(20), quiet(600); many < few/2 {
+		t.Errorf("%.2f of the axis is quiet in a few mixtures, but %.2f in many", few, many)
 	}
 }
 

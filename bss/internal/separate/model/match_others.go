@@ -55,8 +55,8 @@ func (r reference) whiten(z, amounts []float64) {
 	}
 }
 
-// add includes a corrected window, which it overwrites, in the equations of a mixture's line shape.
-func (r reference) add(e *lsq.Equations, z []float64, amounts, slopes []float64) {
+// add includes a corrected window, which it overwrites, in the equations of a mixture's line shape. It returns its χ².
+func (r reference) add(e *lsq.Equations, z []float64, amounts, slopes []float64) float64 {
 	r.whiten(z, amounts)
 	clear(slopes)
 	for k := range r.shrunk {
@@ -70,6 +70,7 @@ func (r reference) add(e *lsq.Equations, z []float64, amounts, slopes []float64)
 			e.Add(t, u, precision*kernel.Dot(slope, slopes[u*compared:]))
 		}
 	}
+	return precision * kernel.Dot(z, z)
 }
 
 // matchOthers fits each further mixture alone to the leaders. The coarse windows come first, since they see furthest.
@@ -93,7 +94,7 @@ func (m *matching) matchOthers() {
 			}
 			h, near := &m.LineShapes[n], false
 			for range mostSteps {
-				e := lsq.New(terms)
+				e, misfit := lsq.New(terms), 0.0
 				var alike *window // Windows of one step differ only by the phase at their places.
 				for i, r := range references {
 					if !near && r.step != coarsest {
@@ -105,9 +106,9 @@ func (m *matching) matchOthers() {
 					}
 					response[0] = shared[0]
 					kernel.Turn(response[1:], cmplx.Rect(1, h.terms[phaseSlopeTerm]*(m.placeOf(alike.top)-m.placeOf(r.top))), shared[1:])
-					r.add(e, middle(filterers[i].Filter(response)), amounts, derivatives)
+					misfit += r.add(e, middle(filterers[i].Filter(response)), amounts, derivatives)
 				}
-				step := m.likeliest(e, h)
+				step := m.likeliest(e, misfit, h)
 				if h.step(step); near && spectrum.Tallest(step) < profile.Tolerated {
 					break
 				}
@@ -119,9 +120,12 @@ func (m *matching) matchOthers() {
 
 // likeliest returns the step of a line shape under its priors. Their tails can hold a second
 // mode, where a fault lies that no leader has, so it also starts from wide priors.
-func (m *matching) likeliest(data *lsq.Equations, h *LineShape) (best []float64) {
+func (m *matching) likeliest(data *lsq.Equations, misfit float64, h *LineShape) (best []float64) {
 	const rounds = 3
-	lowest := math.Inf(1)
+	lowest, spreads := math.Inf(1), [terms]float64(m.spreads)
+	if h.lag != 0 { // It has been slid by whole cells, and a phase error may have misled that.
+		spreads[shiftTerm] = 1
+	}
 	for _, departure := range []float64{0, longestStep} {
 		step := slices.Repeat([]float64{departure}, terms)
 		for round := range rounds {
@@ -131,14 +135,16 @@ func (m *matching) likeliest(data *lsq.Equations, h *LineShape) (best []float64)
 				if round == 0 {
 					at = max(math.Abs(value), departure)
 				}
-				e.Constrain(t, value, lsq.Gaussian(1/math.Sqrt(lsq.Student(at, m.spreads[t]))))
+				e.Constrain(t, value, lsq.Gaussian(1/math.Sqrt(lsq.Student(at, spreads[t]))))
 			}
 			step = e.Solve(0).Step()
 		}
 		change := mat.NewVecDense(terms, step)
-		cost := mat.Inner(change, data.Curvature, change) - 2*kernel.Dot(step, data.Downhill)
+		// The variance is judged by what is left, so a step gains by the logarithm of the share that it leaves.
+		left := 1 + (mat.Inner(change, data.Curvature, change)-2*kernel.Dot(step, data.Downhill))/misfit
+		cost := misfit * math.Log(max(left, 1/dynamicRange))
 		for t, value := range h.terms { // The leaders cannot vouch for a spread below what is visible.
-			cost -= (lsq.Tails + 1) * math.Log(lsq.Student(value+step[t], max(m.spreads[t], invisible)))
+			cost -= (lsq.Tails + 1) * math.Log(lsq.Student(value+step[t], max(spreads[t], invisible)))
 		}
 		if cost < lowest || best == nil {
 			best, lowest = step, cost
