@@ -77,6 +77,19 @@ func TestContaminantOfOneMixtureWarns(t *testing.T) {
 	}
 }
 
+// The noise in the amounts of all the others adds up to more than a twentieth of the contaminant.
+func TestContaminantAmongHundredsWarns(t *testing.T) {
+	const mixtures, points = 400, 2048
+	rng := testkit.Random(1)
+	amounts := testkit.Fill(mixtures, 3, rng.Float64)
+	amounts.SetCol(2, make([]float64, mixtures))
+	amounts.Set(6, 2, 1)
+	x := testkit.Mix(rng, amounts, testkit.Peaks(rng, 3, points, 4, 3), 5e-3)
+	if r := bss.FromMatrix(x, bss.PPMAxis(9, 0, points)).Unmix(); r.Sources().Len() != 3 || !mentions(r.Warnings(), `Only "mix7" holds`) {
+		t.Error(r)
+	}
+}
+
 func TestNoCliffAsShiftsGrow(t *testing.T) {
 	var before float64
 	for _, shift := range []float64{0, 0.005, 0.01, 0.03, 0.1, 0.3} {

@@ -74,8 +74,10 @@ func (j *job) warnOfProfiles() {
 func (j *job) warnOfMixtures() {
 	mixtures, sources := j.A.Dims()
 	for k := 0; k < sources && mixtures > sources; k++ {
-		if column := mat.Col(nil, k, j.A); floats.Max(column) > (1-tolerated)*floats.Norm(column, 1) {
-			j.warn("only %s holds %s. It may be a contaminant or a fault of that spectrum; look at it, or leave it out.", j.name(floats.MaxIdx(column)), j.source(k))
+		// Not the sum of the others, which grows with their number though they hold only noise.
+		column := mat.Col(nil, k, j.A)
+		if richest := floats.MaxIdx(column); floats.Count(func(v float64) bool { return math.Abs(v) > tolerated*column[richest] }, column) == 1 {
+			j.warn("only %s holds %s. It may be a contaminant or a fault of that spectrum; look at it, or leave it out.", j.name(richest), j.source(k))
 		}
 	}
 	var empty []int
