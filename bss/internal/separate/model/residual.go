@@ -14,8 +14,13 @@ import (
 
 // Residual turns the spectra, in place, into what the model leaves of them, each at its own reference.
 func (s *Spectra) Residual(found *Sources) dsp.Stack {
-	found.subtract(s.Stack)
-	parallel.For(s.Len(), func(n int) { slide(s.RawRowView(n), s.Line(), int(math.Round(s.LineShapes[n].Shift()))) })
+	found.unmove(s.Stack, 1, false)
+	parallel.For(s.Len(), func(n int) {
+		for k, amount := range found.A().RawRowView(n) {
+			kernel.AddScaled(s.RawRowView(n), -amount, found.S.RawRowView(k))
+		}
+		slide(s.RawRowView(n), s.Line(), int(math.Round(s.LineShapes[n].Shift())))
+	})
 	return s.Stack
 }
 
@@ -51,16 +56,6 @@ func (found *Sources) Broadening(n int) float64 {
 		sum, total = sum+2*weight*p.broadening[n], total+weight
 	}
 	return sum / total
-}
-
-// subtract takes the model from the spectra s.
-func (found *Sources) subtract(s dsp.Stack) {
-	found.unmove(s, 1, false)
-	parallel.For(s.Len(), func(n int) {
-		for k, amount := range found.A().RawRowView(n) {
-			kernel.AddScaled(s.RawRowView(n), -amount, found.S.RawRowView(k))
-		}
-	})
 }
 
 // Moved returns the typical distance of a multiplet from its mean place along the direct axis, in points.

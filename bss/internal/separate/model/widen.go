@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
@@ -32,17 +33,40 @@ func (p Push) Profile(a *mat.Dense) []float64 {
 	return floats.ScaleTo(pushed, total/floats.Sum(pushed), pushed)
 }
 
+// leftOver returns the blurred sources, what their profiles could take up of the blurred residual, and the energy of all that residual.
+func (found *Sources) leftOver() (held, free dsp.Stack, all float64) {
+	s, a := found.fit.Spectra, found.A()
+	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), math.Hypot(0.5, s.Movement), s.Widths)
+	steps := stepsFor(blurs)
+	for d := 0; d < len(steps) && s.Direct() > 0; d++ { // Sums over a map need fewer points than it has.
+		steps[d] *= 2
+	}
+	held, inverse := found.S.BlurAll(blurs, steps), separate.PseudoInverse(a)
+	free = dsp.NewStack(held.Len(), held.Shape)
+	found.unmove(s.Stack, 1, false)
+	defer found.unmove(s.Stack, -1, false)
+	for n := range s.Len() { // one at a time, so that maps need no copy
+		rest := s.Rows(n, n+1).BlurAll(blurs, steps).RawRowView(0)
+		for k, amount := range a.RawRowView(n) {
+			kernel.AddScaled(rest, -amount, held.RawRowView(k))
+		}
+		for k := range free.Len() {
+			kernel.AddScaled(free.RawRowView(k), inverse.At(k, n), rest)
+		}
+		all += kernel.Dot(rest, rest)
+	}
+	return held, free, all
+}
+
 // Widening returns the direction of the push that the spectra call for most, if they call for any.
 // They do where the model would fit better with a negative amount of a source.
 func (found *Sources) Widening() (best Push, called bool) {
 	s, a := found.fit.Spectra, found.A()
-	rest := dsp.Stack{Dense: mat.DenseCopyOf(s.Dense), Shape: s.Shape}
-	found.subtract(rest)
-	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), math.Hypot(0.5, s.Movement), s.Widths)
-	rest, held := s.blurred(rest, blurs).Stack, s.blurred(found.S, blurs)
-	free := dsp.Stack{Dense: separate.Combine(separate.PseudoInverse(a), rest.Dense), Shape: rest.Shape}
+	held, free, all := found.leftOver()
 	// What a wrong shift or shape leaves is spread over all directions, and a narrow cone's misfit is not.
-	within, all := math.Pow(mat.Norm(separate.Combine(a, free.Dense), 2), 2), math.Pow(mat.Norm(rest, 2), 2)
+	var products mat.Dense
+	products.Product(a.T(), a, separate.Cross(free.Dense, free.Dense))
+	within := mat.Trace(&products)
 	if s.Len() == free.Len() || within*float64(s.Len()-free.Len()) < (all-within)*float64(free.Len()) {
 		return best, false
 	}
