@@ -154,14 +154,3 @@ func (p pass) apply(y, x []complex128, stride int) {
 		}
 	}
 }
-
-// blendGo is Filter for complex numbers.
-func blendGo(to, x, factors []complex128, stride int) {
-	for j := range to {
-		var sum complex128
-		for i, factor := range factors {
-			sum += factor * x[j+i*stride]
-		}
-		to[j] = sum
-	}
-}

@@ -10,32 +10,6 @@ import (
 // Dot returns Σ x·y.
 func Dot(x, y []float64) float64 { return dot(x, y[:len(x)]) }
 
-// Dots sets each to[j] to the Dot of the weights with x[j·step:].
-func Dots(to, x, weights []float64, step int) {
-	for j := dotsInFours(to, x, weights, step); j < len(to); j++ {
-		to[j] = Dot(weights, x[j*step:])
-	}
-}
-
-// Filter sets each to[j] to Σᵢ weights[i]·x[j + i·stride], where x is other memory. With a stride of 1 that
-// is a filter along a row, and with the length of a row it is a blend of rows.
-func Filter(to, x, weights []float64, stride int) {
-	if len(to) == 0 || len(weights) == 0 {
-		clear(to)
-		return
-	}
-	filter(to, x[:len(to)+(len(weights)-1)*stride], weights, stride)
-}
-
-// MultiplyMisfits multiplies each products[j] by Πᵢ weights[j+i]·(1 + (x[j+i] − pattern[i])²).
-// The logarithm of that is a robust cost of the pattern at place j.
-func MultiplyMisfits(products, x, weights, pattern []float64) {
-	if len(products) > 0 && len(pattern) > 0 {
-		seen := len(products) + len(pattern) - 1
-		multiplyMisfits(products, x[:seen], weights[:seen], pattern)
-	}
-}
-
 // Norm returns √Σ x², for values whose squares neither overflow nor vanish.
 func Norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
 
@@ -90,21 +64,6 @@ func dotGo(x, y []float64) (sum float64) {
 		sum += v * y[i]
 	}
 	return sum
-}
-
-func filterGo(to, x, weights []float64, stride int) {
-	clear(to)
-	for i, weight := range weights {
-		addScaledGo(to, x[i*stride:][:len(to)], weight)
-	}
-}
-
-func multiplyMisfitsGo(products, x, weights, pattern []float64) {
-	for i, p := range pattern {
-		for j, v := range x[i:][:len(products)] {
-			products[j] *= weights[i+j] * (1 + (v-p)*(v-p))
-		}
-	}
 }
 
 // tallestGo compares bits: without their sign they rise with the magnitude, through infinity to NaN.
