@@ -47,7 +47,10 @@ func (f *fit) determined() (separate.Problem, error) {
 		f.notes = append(f.notes, fmt.Sprintf("%s above the noise in the scree plot, so that is the number of sources.",
 			count(rank, "component stands", "components stand")))
 	}
-	switch left := floats.Norm(singular[min(p.Sources, rank):rank], 2) / floats.Norm(singular, 2); {
+	// Among many mixtures, moving peaks give a smooth tail that is not counted. Apodised noise stays far nearer to the edge.
+	edge := separate.NoiseEdge(mixtures, points, p.Noise)
+	signal := max(rank, floats.Count(func(v float64) bool { return v > 2*edge }, singular))
+	switch left := floats.Norm(singular[min(p.Sources, signal):signal], 2) / floats.Norm(singular, 2); {
 	case p.Sources > rank:
 		f.warnings = append(f.warnings, fmt.Sprintf("Only %s above the noise in the scree plot, so %d sources may be too many.",
 			count(rank, "component stands", "components stand"), p.Sources))

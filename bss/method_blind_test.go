@@ -256,3 +256,18 @@ func TestOtherMethodsGetASecondOpinion(t *testing.T) {
 		t.Errorf("two curves for three compounds: %s", result)
 	}
 }
+
+// Hundreds of moving spectra have so many components that no gap in the scree sets the last compound apart.
+func TestFixedSpectraWarnOfManyMixturesThatMove(t *testing.T) {
+	e := madeUpExperiment(200, 8, 8192)
+	e.LineWidth, e.Shift = 3, 2
+	mixtures, _ := e.Simulate()
+	if r := mixtures.Unmix(bss.MinVol); !mentions(r.Warnings(), "or the peaks move") {
+		t.Error(r)
+	}
+	e.Shift = 0
+	mixtures, _ = e.Simulate()
+	if r := mixtures.Unmix(bss.MinVol); r.Sources().Len() != 8 || r.Warnings() != nil {
+		t.Error(r)
+	}
+}
