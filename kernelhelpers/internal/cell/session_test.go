@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -96,6 +97,10 @@ func TestErrorsNameTheCellsOwnLines(t *testing.T) {
 	s.fails("\nfmt.Println()", "cell[4]:2:1: expected declaration, found fmt; statements go after a line with %%")
 	s.fails("\n%wasm", "cell[5]:2: %wasm is not supported")
 	s.fails("%%\nprintln(y)", "cell[6]:2:9: undefined: y") // cell 2 did not compile
+	// Go reads every go.mod before it gives up on an import, and a build has not fetched them all.
+	if output, err := exec.Command("go", "mod", "graph").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
 	if _, err := s.run("import \"example.com/absent\"\nvar _ = absent.X"); err == nil ||
 		!strings.HasPrefix(err.Error(), "cell[7]:1:") || !strings.HasSuffix(err.Error(), "!*go get example.com/absent") {
 		t.Errorf("missing module: %v", err)
