@@ -48,6 +48,8 @@ func BenchmarkDefault(b *testing.B) {
 	run("still/5x4x1024x2048", hsqc)
 	terpenes.Shift = 4
 	run("shifted/5x4x1024x2048", hsqc)
+	terpenes.Shift, terpenes.Jitter = 0, 4
+	run("apart/5x4x1024x2048", hsqc)
 }
 
 func BenchmarkMinVol(b *testing.B) {

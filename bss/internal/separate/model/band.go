@@ -13,7 +13,8 @@ import (
 // band is some frequencies of a patch, with the factors that every mixture needs at them.
 type band struct {
 	dsp.Band
-	*dsp.Sampling
+	*dsp.Sampling // the box, on no more cells than the band needs
+
 	blur   []complex128
 	slopes [][]complex128 // the derivative by a shift along each axis, and last by the broadening
 	alive  int            // the frequencies along the direct axis before lines have died away

@@ -18,7 +18,7 @@ type multiplet struct {
 	window []float64 // 1 at the points that it may fill, and 0 elsewhere; nil for all
 
 	coefficients []complex128 // of its shape
-	fitting      *fitting     // nil at first, and after it has been centred
+	fitting      *fitting     // nil at first, and once it has been centred
 
 	shifts  *mat.Dense // mixtures × axes, in points
 	spreads []float64  // the prior of a shift, along each axis

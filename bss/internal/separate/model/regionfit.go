@@ -16,11 +16,15 @@ const crowded = 24
 
 // fitRegion returns the patch of a region, or nil if still sources describe it as well.
 func (f *sourceFit) fitRegion(r region, still *mat.Dense) (Region, *patch) {
-	const clearly = 2 // times less energy
+	const clearly = 2   // times less energy
+	const slight = 0.02 // line widths of movement, for which a map is not worth fitting
+	worthwhile := f.Direct() == 0 || f.Movement >= slight
+	if worthwhile && r.core != nil { // Tails and ridges can span a whole map, and movement hardly changes them.
+		r.points = r.core
+	}
 	size, left, noise := f.stillEnergies(r, still)
 	described := Region{Top: r.top, Size: math.Sqrt(size), Misfit: math.Sqrt(max(left-noise, 0)), Area: floats.Norm(r.sums, 2), Unexplained: r.unexplained, areas: r.areas}
-	const slight = 0.02 // line widths of movement, for which a map is not worth fitting
-	if left < noise || (len(f.Shape) > 1 && f.Movement < slight) || floats.Norm(r.areas, 1) == 0 {
+	if left < noise || !worthwhile || floats.Norm(r.areas, 1) == 0 {
 		return described, nil
 	}
 	// The second try allows more movement, and the third a multiplet that wanders. Each must earn its freedom.

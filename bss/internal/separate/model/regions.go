@@ -16,6 +16,7 @@ import (
 // region is points that no peak leaves.
 type region struct {
 	points []int // rising
+	core   []int // of a map: those of them that stand above its tails and ridges
 	top    int
 	areas  []float64 // of each source
 	sums   []float64 // of each mixture
@@ -41,8 +42,12 @@ func (f *sourceFit) regions() (regions []region) {
 			if r.heights[cell] > profile.Repeatability*r.heights[b.Top] {
 				found.points = f.appendPoints(found.points, l, cell)
 			}
+			if f.Direct() > 0 && r.heights[cell] > profile.Tolerated*r.heights[b.Top] {
+				found.core = f.appendPoints(found.core, l, cell)
+			}
 		}
 		slices.Sort(found.points)
+		slices.Sort(found.core)
 		regions = append(regions, f.measure(found))
 	}
 	slices.SortFunc(regions, func(a, b region) int { return a.top - b.top })
