@@ -63,6 +63,11 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 		fit, c.Standard = fits[min(wanted, len(fits))-1], -1
 	}
 	c.turn(ctx, fit.With(r.Features), fit.A)
+	// A distortion can pass the count in a blend with a compound, and show itself only once they are turned apart.
+	possible := slices.DeleteFunc(separate.Indices(c.Sources()), func(k int) bool { return !r.Possible(mat.Col(nil, k, c.A)) })
+	if r.Sources == 0 && c.Standard < 0 && len(possible) > 0 && len(possible) < c.Sources() {
+		c.turn(ctx, fit.With(r.Features), separate.PickColumns(c.A, possible))
+	}
 	all := r.Features
 	if more := beyond(c.Fit, pure, r.Sources); more != c.Fit {
 		c.Fit, c.rival, all = more, nil, slices.DeleteFunc(slices.Clone(all), func(f profile.Feature) bool { return !f.Pure })
