@@ -167,3 +167,19 @@ func TestCountGoesOnWhileFeaturesAreUnexplained(t *testing.T) {
 		}
 	}
 }
+
+// The features that are trusted to count hold the third profile only in a blend with the first.
+func TestAProfileThatTurnsOutImpossibleIsDropped(t *testing.T) {
+	a := randomAmounts(1, 10, 3)
+	a.SetCol(2, []float64{1, -1, 1, -1, 1, -1, 1, -1, 1, 0})
+	blend, alone := []float64{1, 0, 0.5}, []float64{0, 0, 1}
+	r := request(1, a, slices.Concat(pure(3, 1)[:2], pure(3, 1)[:2], [][]float64{blend, blend, alone, alone, alone})...)
+	for j := 6; j < len(r.Features); j++ {
+		r.Features[j].Misfit = 0.06
+	}
+	r.Possible = func(column []float64) bool { return floats.Sum(column) > 1 }
+	c, err := Choose(t.Context(), r)
+	if err != nil || c.Sources() != 2 {
+		t.Errorf("got %v\n%.3f", err, mat.Formatted(c.A))
+	}
+}

@@ -55,7 +55,7 @@ func (r reference) whiten(z, amounts []float64) {
 	}
 }
 
-// add includes a corrected window, which it overwrites, in the equations of a mixture's line shape. It returns its χ².
+// add includes a corrected window, which it overwrites, in the equations of a mixture's line shape. It returns its χ², which is no less than that of noise.
 func (r reference) add(e *lsq.Equations, z []float64, amounts, slopes []float64) float64 {
 	r.whiten(z, amounts)
 	clear(slopes)
@@ -70,7 +70,7 @@ func (r reference) add(e *lsq.Equations, z []float64, amounts, slopes []float64)
 			e.Add(t, u, precision*kernel.Dot(slope, slopes[u*compared:]))
 		}
 	}
-	return precision * kernel.Dot(z, z)
+	return precision * max(kernel.Dot(z, z), r.noise)
 }
 
 // matchOthers fits each further mixture alone to the leaders. The coarse windows come first, since they see furthest.
