@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -49,7 +48,7 @@ func TestMisfitsOfEveryLength(t *testing.T) {
 		want := slices.Clone(got)
 		for j := range count {
 			for i, p := range pattern {
-				want[j] *= weights[j+i] * (1 + math.Pow(x[j+i]-p, 2))
+				want[j] *= weights[j+i] * (1 + (x[j+i]-p)*(x[j+i]-p))
 			}
 		}
 		if MultiplyMisfits(got[:count], x, weights, pattern); !floats.EqualApprox(got, want, 1e-12) {
