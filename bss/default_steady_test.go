@@ -209,3 +209,84 @@ func TestClearCompoundsAlwaysRecur(t *testing.T) {
 		t.Error("a count that was given has a recurrence")
 	}
 }
+
+func TestACrowdedSampleGivesTheSameAnswerTwice(t *testing.T) {
+	t.Parallel()
+	mixtures, _ := crowdedSample().Simulate()
+	first, x, rng := mixtures.Unmix().Concentrations().Matrix(), mixtures.Matrix(), testkit.Random(1)
+	slight := mat.Max(x) / crowdedSample().SNR / 100
+	x.Apply(func(_, _ int, v float64) float64 { return v + slight*rng.NormFloat64() }, x)
+	ppm := mixtures.Axes()[0].Values
+	requireProfiles(t, first, bss.FromMatrix(x, mixtures.Axes()...).Unmix(), 0.005)
+	requireProfiles(t, first, mixtures.Preprocess(bss.Crop(ppm[2], ppm[len(ppm)-1])).Unmix(), 0.005)
+}
+
+// The minor compound has a line of its own at the foot of the tall multiplets, so their region holds it.
+func TestAMinorCompoundKeepsOnlyItsOwnAreaBesideTallPeaks(t *testing.T) {
+	t.Parallel()
+	var worst float64
+	for seed := range uint64(4) {
+		tall := drawCompounds(3, 3, seed, func(rng *rand.Rand, _ int) data.Multiplet { return splitLine(1+0.2*rng.Float64(), 3, 1+rng.IntN(3)) })
+		for k := range tall {
+			tall[k] = append(tall[k], splitLine(2+0.4*float64(k), 3, 0))
+		}
+		e := randomMixturesOf(20, seed, append(tall, []data.Multiplet{splitLine(1.1, 0.4, 0), splitLine(3.5, 0.1, 1), splitLine(4.1, 0.1, 0)})...)
+		e.Shift, e.SNR = 1, 20000
+		r := unmixed(e)
+		requireProfiles(t, e.Concentrations, r, 0.05)
+		var apart, under float64
+		for j, ppm := range r.Sources().Axes()[0].Values {
+			if v := r.Sources().Matrix().At(3, j); ppm > 3.3 {
+				apart += v
+			} else {
+				under += v
+			}
+		}
+		worst = max(worst, under/apart)
+	}
+	if worst > 2.6 {
+		t.Errorf("the area under the tall peaks is %.1f times that of the others, and should be twice", worst)
+	}
+}
+
+// gaussianBands returns ten mixtures of three solids, each with five broad bands, and their amounts.
+func gaussianBands(seed uint64) (*bss.Dataset, *mat.Dense) {
+	const points = 1024
+	rng, s := testkit.Random(seed), mat.NewDense(3, points, nil)
+	for band := range 15 {
+		place, deviation, height := points*(0.15+0.7*rng.Float64()), points*(0.01+0.015*rng.Float64()), 0.3+rng.Float64()
+		for j, row := 0, s.RawRowView(band%3); j < points; j++ {
+			row[j] += height * math.Exp(-math.Pow((float64(j)-place)/deviation, 2)/2)
+		}
+	}
+	a := testkit.Fill(10, 3, rng.ExpFloat64)
+	return bss.FromMatrix(testkit.Mix(rng, a, s, 0.01)), a
+}
+
+func TestTheFlanksOfGaussianBandsFixTheirProfiles(t *testing.T) {
+	t.Parallel()
+	right := 0
+	for seed := range uint64(20) {
+		mixtures, a := gaussianBands(seed)
+		if r := mixtures.Unmix(); r.Sources().Len() == 3 && testkit.WorstAngle(a, r.Concentrations().Matrix()) < 0.03 {
+			right++
+		}
+	}
+	if right < 12 { // The crests and integrals alone get 5.
+		t.Errorf("only %d of 20 are right", right)
+	}
+}
+
+// Isomers share most of their peaks, but a mixture that lacks a source rules out that it holds some of another.
+func TestMixturesThatLackASourceSettleSharedPeaks(t *testing.T) {
+	t.Parallel()
+	shared := []data.Multiplet{splitLine(1, 6, 1), splitLine(1.6, 6, 2), splitLine(2.2, 6, 0)}
+	e := randomMixturesOf(8, 1, append([]data.Multiplet{splitLine(3, 2, 0)}, shared...), append([]data.Multiplet{splitLine(3.6, 2, 0)}, shared...))
+	for _, want := range []bool{true, false} {
+		if _, warned := findingOf(unmixed(e), "shared peaks"); warned != want {
+			t.Errorf("the warning of shared peaks is %t for\n%.2f", warned, mat.Formatted(e.Concentrations))
+		}
+		e.Concentrations.(*mat.Dense).Set(0, 0, 0)
+		e.Concentrations.(*mat.Dense).Set(1, 1, 0)
+	}
+}

@@ -41,8 +41,8 @@ var (
 	Uncountable = warning("uncountable", `There are {{.Whole 0}} or more sources, too many to count, so these are blends. Crop to a simpler range, or set `+sources+`.`)
 	OpenCount   = warning("open count", `The number of sources is ambiguous: anything from {{.Whole 0}} to {{.Whole 1}} would fit almost as well. `+
 		`{{.Say "Give Compare several values of Sources" "Try each number with --sources"}}, or add mixtures of other compositions.`)
-	Crowded = warning("crowded", `The samples hold more than can be told apart. Resampling the peaks gives {{.Whole 0}} to {{.Whole 1}} sources, and not the same ones each time. `+
-		`Only those that recur are given, and all else is the remainder. Their spectra may hold peaks of other compounds with like amounts, and a slight change of the input can add or drop one. `+
+	Crowded = warning("crowded", `The samples hold more compounds than can be told apart. So each source is a large group of peaks that vary together, and all else is the remainder. `+
+		`Resampling the peaks gives {{.Whole 0}} to {{.Whole 1}} such groups, and only those that recur are given. Their spectra may hold peaks of other compounds with like amounts. `+
 		`To follow a compound, name its peak with `+peakOf+`, or crop to a simpler range.`)
 	StandardOrShared = warning("standard or shared", `{{.Source}} is constant while the others keep their total. It is a standard, or else a part that the reactants share, `+
 		`which their spectra then lack. To put it into them, ask for {{.Whole 0}} sources.`)

@@ -56,13 +56,15 @@ func RegionNoise(set *spectrum.Set) float64 {
 // parabola among its quietest blocks of points.
 func QuietLevel(values []float64) float64 {
 	size := min(max(len(values)/64, 8), 128, len(values))
+	tallest := kernel.Tallest(values)
+	top := max(slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) == tallest }), 0)
 	var curve parabola
-	level := quietBlocks(values, size, curve.deviation)
+	level := quietBlocks(values, top, size, curve.deviation)
 	// Strong apodisation makes the noise smooth, and a parabola then takes some of it. Longer
 	// blocks show more, until the level settles, or leaps because they hold signal.
-	step := quietBlocks(values, size, deviationOfSteps)
+	step := quietBlocks(values, top, size, deviationOfSteps)
 	for ; step < level && float64(size)*step < 60*level && size <= min(len(values)/24, 1024); size *= 2 {
-		longer := quietBlocks(values, 2*size, curve.deviation)
+		longer := quietBlocks(values, top, 2*size, curve.deviation)
 		if longer > 2*level {
 			break
 		}
@@ -71,21 +73,25 @@ func QuietLevel(values []float64) float64 {
 	return level
 }
 
-// quietBlocks returns the typical measure among the blocks of that size where it is least.
-func quietBlocks(values []float64, size int, measure func([]float64) float64) float64 {
-	const mostBlocks = 512
-	blocks := max(len(values)/size/2, 1) // from each end, so that the direction of the axis does not matter
-	used := min(blocks, mostBlocks)
-	levels := make([]float64, 0, 2*used)
-	for i := range used {
-		// The golden ratio scatters the blocks, where a stride could land on the same few columns of a 2D spectrum.
-		block := i
-		if used < blocks {
-			block = int(math.Mod(float64(i)*math.Phi, 1) * float64(blocks))
-		}
-		// A flat block was blanked or padded, and says nothing of the noise.
-		for _, start := range []int{block * size, len(values) - (block+1)*size} {
-			if level := measure(values[start : start+size]); level > 0 {
+// quietBlocks returns the typical measure among the blocks of that size where it is least. The blocks run
+// outwards from one point, so that neither a slight crop nor the direction of the axis moves them.
+func quietBlocks(values []float64, origin, size int, measure func([]float64) float64) float64 {
+	const mostBlocks = 1024
+	if len(values) < 2*size {
+		return measure(values)
+	}
+	var levels []float64
+	for _, side := range []struct{ points, first, step int }{{origin, origin - size, -size}, {len(values) - 1 - origin, origin + 1, size}} {
+		blocks := side.points / size
+		used := min(blocks, side.points*mostBlocks/len(values))
+		for i := range used {
+			// The golden ratio scatters the blocks, where a stride could land on the same few columns of a 2D spectrum.
+			block := i
+			if used < blocks {
+				block = int(math.Mod(float64(i)*math.Phi, 1) * float64(blocks))
+			}
+			// A flat block was blanked or padded, and says nothing of the noise.
+			if level := measure(values[side.first+block*side.step:][:size]); level > 0 {
 				levels = append(levels, level)
 			}
 		}

@@ -2,6 +2,7 @@ package process_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -64,5 +65,19 @@ func TestNoiseOfSpectraThatDifferIsTheirRootMeanSquare(t *testing.T) {
 	}
 	if got, want := noiseOf(x), math.Sqrt(quiet*quiet+noisy*noisy/8); math.Abs(got/want-1) > 0.1 {
 		t.Errorf("σ = %g, want %g", got, want)
+	}
+}
+
+func TestTheQuietLevelStaysUnderCroppingAndReversal(t *testing.T) {
+	for seed := range uint64(10) {
+		rng := testkit.Random(seed)
+		values := testkit.Mix(rng, mat.NewDense(1, 1, []float64{1}), testkit.Peaks(rng, 1, 9000, 150, 4), 1e-4).RawRowView(0)
+		reversed, want := slices.Clone(values), process.QuietLevel(values)
+		slices.Reverse(reversed)
+		for _, changed := range [][]float64{values[3:], values[:len(values)-2], reversed} {
+			if got := process.QuietLevel(changed); math.Abs(got/want-1) > 0.002 {
+				t.Errorf("seed %d: the level went from %g to %g", seed, want, got)
+			}
+		}
 	}
 }

@@ -194,7 +194,7 @@ func TestASourceThatBarelyEarnsItsPlaceIsInfirm(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c = c.Settle(t.Context(), r)
+		c = c.Settle(r)
 		if infirm += len(c.Infirm); c.Infirm != nil && (size > 30*noise || c.Sources() != 3) {
 			t.Errorf("at a size of %.3f, sources %v of %d are infirm", size, c.Infirm, c.Sources())
 		}
@@ -211,4 +211,18 @@ func TestAMinorCompoundIsBorneOutByAreasThatAreNotTrusted(t *testing.T) {
 	minor[0].Kind, minor[1].Kind, minor[2].Kind = profile.Crest, profile.Crest, profile.Crest
 	minor[3].Misfit = 0.1 // Its only area lies beside a tall peak.
 	wantProfiles(t, r, a)
+}
+
+// Two reactants keep their total, and one line is constant.
+func TestAStandardNeedsAMixtureToSpare(t *testing.T) {
+	for mixtures, want := range map[int]int{3: 2, 6: 3} {
+		a := mat.NewDense(mixtures, 3, nil)
+		for n := range mixtures {
+			left := math.Exp(-2 * float64(n) / float64(mixtures))
+			a.SetRow(n, []float64{left, 1 - left, 0.5})
+		}
+		if c, err := Choose(t.Context(), request(1, a, pure(3, 4)...)); err != nil || c.Sources() != want {
+			t.Errorf("%d mixtures give %d sources (%v), want %d", mixtures, c.Sources(), err, want)
+		}
+	}
 }

@@ -76,7 +76,7 @@ func variation(a *mat.Dense, k int) float64 {
 // In a reaction whose total is constant, that adds no dimension, so it is sought within the span.
 func withStandard(fit *profile.Fit, r Request) *profile.Fit {
 	constant, sources := profile.NewFeature(slices.Clone(r.Constant)), fit.Sources()
-	if sources < 2 || sources == fit.Mixtures() || !slices.ContainsFunc(r.Features, func(f profile.Feature) bool {
+	if sources < 2 || sources+1 >= fit.Mixtures() || !slices.ContainsFunc(r.Features, func(f profile.Feature) bool {
 		angle := f.Angle(max(fit.Gain, fit.Usual))
 		return f.Resolved && angle < constantAngle && profile.Sine(&f, &constant) < 2*angle
 	}) {

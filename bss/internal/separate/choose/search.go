@@ -64,10 +64,12 @@ func cheapest(fit *profile.Fit, candidates []*mat.Dense) *profile.Fit {
 	return slices.MinFunc(fits, byTurn)
 }
 
+// with returns a, which may be nil, and one more column.
 func with(a *mat.Dense, column []float64) *mat.Dense {
-	var more mat.Dense
-	more.Augment(a, mat.NewVecDense(len(column), column))
-	return &more
+	if a == nil {
+		return mat.NewDense(len(column), 1, column)
+	}
+	return separate.Beside(a, mat.NewVecDense(len(column), column))
 }
 
 func without(a *mat.Dense, k int) *mat.Dense {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
@@ -167,4 +168,11 @@ func Columns(a, x *mat.Dense) *mat.Dense {
 // Solve returns s ≥ 0 that minimises ‖x − A s‖.
 func Solve(a *mat.Dense, x []float64) []float64 {
 	return Columns(a, mat.NewDense(len(x), 1, x)).RawMatrix().Data
+}
+
+// Sine returns the sine of the angle between y and the nearest non-negative sum of a's columns.
+func Sine(a *mat.Dense, y []float64) float64 {
+	var sum mat.VecDense
+	sum.MulVec(a, mat.NewVecDense(a.RawMatrix().Cols, Solve(a, y)))
+	return floats.Distance(y, sum.RawVector().Data, 2) / floats.Norm(y, 2)
 }

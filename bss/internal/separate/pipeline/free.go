@@ -95,7 +95,10 @@ func (j *job) chooseProfiles(ctx context.Context, count int) (err error) {
 		return err
 	}
 	if count == 0 && !j.Blends && j.Model == nil {
-		j.choice = j.choice.Settle(ctx, request)
+		j.choice = j.choice.Settle(request)
+	}
+	if flanks := j.features.Flanks(j.choice.Refined.A); flanks != nil && !j.materials() {
+		j.choice = j.choice.Again(ctx, j.features.With(append(flanks, j.features.Features...)))
 	}
 	if j.choice.Sources() != count && slices.ContainsFunc(j.Compounds, func(c told.Compound) bool { return c.Trend == shape.Constant }) {
 		j.addStandard(ctx, request.Constant)
@@ -112,9 +115,7 @@ func (j *job) addStandard(ctx context.Context, constant []float64) {
 			return
 		}
 	}
-	var sum mat.VecDense
-	sum.MulVec(c.Refined.A, mat.NewVecDense(c.Sources(), nnls.Solve(c.Refined.A, constant)))
-	if separate.Sine(sum.RawVector().Data, constant) < same {
+	if nnls.Sine(c.Refined.A, constant) < same {
 		c.Standard, c.Counted, c.Fit = c.Sources(), c.Counted+1, c.Fit.Fit(separate.Beside(c.Refined.A, mat.NewVecDense(len(constant), constant)))
 		*c = c.Again(ctx, j.features.Evidence)
 	}

@@ -34,7 +34,7 @@ func (j *job) warnOfLonePeak() {
 		}
 		nearest := floats.MinIdx(sines)
 		if least := condition.Significant * area.Angle(gain); sines[nearest] > max(least, worthSaying) && standsAlone(area, features, sines[nearest]) &&
-			(j.beyondBlends(y) > least || dsp.Reach*separate.Sine(y, j.spectra.Constant) < sines[nearest]) {
+			(nnls.Sine(j.A, y) > least || dsp.Reach*separate.Sine(y, j.spectra.Constant) < sines[nearest]) {
 			largest, warning = area, finding.LonePeak.New(sines[nearest]).Of(nearest).At(j.place(area.Point)...)
 		}
 	}
@@ -55,13 +55,6 @@ func standsAlone(area profile.Feature, features []profile.Feature, angle float64
 	}
 	tallest := slices.MaxFunc(lines, func(f, g profile.Feature) int { return cmp.Compare(f.Size, g.Size) })
 	return tallest.Pure && !slices.ContainsFunc(lines, func(line profile.Feature) bool { return line.Size > tallest.Size/2 && differs(line) })
-}
-
-// beyondBlends returns the sine of the angle between some amounts and the nearest sum of the sources' profiles.
-func (j *job) beyondBlends(y []float64) float64 {
-	var blend mat.VecDense
-	blend.MulVec(j.A, mat.NewVecDense(j.A.RawMatrix().Cols, nnls.Solve(j.A, y)))
-	return floats.Distance(y, blend.RawVector().Data, 2) / floats.Norm(y, 2)
 }
 
 // warnOfBlends names the mixture whose integrals the materials describe worst, if they miss clearly.

@@ -61,7 +61,7 @@ func (j *job) warnOfProfiles() {
 	lone := slices.IndexFunc(all, func(k int) bool { return j.choice.Places(k) == 0 && (j.told == nil || j.told.Columns[k].Peaks == nil) })
 	vague := slices.IndexFunc(all, func(k int) bool { return 2*mat.Norm(j.Margins.ColView(k), 1) > mat.Norm(j.A.ColView(k), 1) })
 	// Blended profiles lie closer together than the true ones, so a large push counts even if it changes little.
-	size := func(r sources.Push) float64 { return max(j.departure(r), r.Amount/2) }
+	size := func(r sources.Push) float64 { return max(j.departure(r), r.Feasible(j.A)/2) }
 	var widest sources.Push
 	for _, r := range j.rivals {
 		if size(r) > size(widest) {

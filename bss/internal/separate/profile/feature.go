@@ -65,6 +65,9 @@ const (
 	Reproducibility = 0.01  // between samples that were prepared separately
 )
 
+// SlightMisfit is the Misfit up to which a feature is reliable in any spectra.
+const SlightMisfit = 0.05
+
 // Tolerated is the relative error from which a result gets a warning. No fit should depend on it.
 const Tolerated = 0.05
 
@@ -123,15 +126,14 @@ func Sine(f, g *Feature) float64 {
 
 // Trusted returns the features that can show a further source: those that are not much more misshapen than the best.
 func Trusted(features []Feature) []Feature {
-	const worse, best = 5, 0.1 // The limit is five times the misfit of the best tenth,
-	const slightMisfit = 0.05  // plus this, so that very clean spectra keep their features.
+	const worse, best = 5, 0.1 // The limit is five times the misfit of the best tenth, plus a slight one.
 	var misfits [kinds][]float64
 	for _, f := range features {
 		misfits[f.Kind] = append(misfits[f.Kind], f.Misfit)
 	}
 	var limits [kinds]float64
 	for kind := range limits {
-		limits[kind] = worse*dsp.Quantile(misfits[kind], best) + slightMisfit
+		limits[kind] = worse*dsp.Quantile(misfits[kind], best) + SlightMisfit
 	}
 	return slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return f.Misfit > limits[f.Kind] })
 }

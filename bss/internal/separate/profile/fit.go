@@ -112,16 +112,27 @@ func (f *Fit) Outlier(j int) bool {
 	return math.Sqrt(f.Variances[j]) > dsp.Reach*f.Features[j].Error(f.Gain)
 }
 
-// Places returns the number of separate places in the spectra at which source k has a peak of its own.
-func (f *Fit) Places(k int) int {
+// own returns the features that source k alone makes.
+func (f *Fit) own(k int) (features []Feature) {
 	const ownShare = 0.95 // of a feature; the tails of other sources may make up the rest
-	var places []Place
 	for j, feature := range f.Features {
-		if f.Share(j, k) > ownShare && !f.Outlier(j) && !slices.ContainsFunc(places, feature.Place.Near) {
-			places = append(places, feature.Place)
+		if f.Share(j, k) > ownShare && !f.Outlier(j) {
+			features = append(features, feature)
 		}
 	}
-	return len(places)
+	return features
+}
+
+// Places returns the number of separate places in the spectra at which source k has a peak of its own.
+func (f *Fit) Places(k int) int {
+	_, count := Places(f.own(k))
+	return count
+}
+
+// HasCleanPeak reports whether source k has an integral of its own that is no more misshapen than one compound's are.
+func (f *Fit) HasCleanPeak(k int) bool {
+	const clean = 1.5 // times the impurity of the cleanest quarter
+	return slices.ContainsFunc(f.own(k), func(own Feature) bool { return own.Kind == Integral && own.Impurity < clean })
 }
 
 // Polish alternates between choosing each feature's sources and a Gauss–Newton step on A. A constant column stays so.

@@ -21,6 +21,7 @@ type region struct {
 	top    int
 	areas  []float64 // of each source
 	sums   []float64 // of each mixture
+	spread float64   // the standard error of a sum
 	// unexplained is what the areas leave of the sums, if that is more than their errors allow.
 	unexplained float64
 }
@@ -97,6 +98,7 @@ func (f *sourceFit) measure(r region) region {
 		}
 	}
 	left := floats.Norm(fit.Residual(0), 2)
+	r.spread = math.Sqrt(fit.Variances[0])
 	if r.unexplained = 0; left > condition.Faint*sum.Size && left > separate.NoiseLength(f.Len(), 2*sum.Noise+f.Background.Error*count) {
 		r.unexplained = left
 	}

@@ -144,42 +144,6 @@ func (found *Model) complete() (err error) {
 	return f.ctx.Err()
 }
 
-// settle clears from a region what the sources have only taken up of its misfit, and sets its Errors and Hidden.
-// The gains are the factors by which each source takes up noise.
-//
-// Least squares gives each source a little of whatever the model leaves, and beside tall peaks that little can be more
-// than the whole of a minor compound. So a source that the region's area does not show is set to zero there, unless it
-// stands well above what it could have taken up, or makes up most of a point, as a resolved line does.
-func (found *Model) settle(r region, described *Region, gains []float64) {
-	a := found.fit.a
-	freedom := max(found.fit.Len()-floats.Count(func(v float64) bool { return v != 0 }, r.areas), 1)
-	lengths, totals := separate.ColumnNorms(a), make([]float64, len(r.points))
-	for k, length := range lengths {
-		for i, point := range r.points {
-			totals[i] += length * math.Abs(found.S.At(k, point))
-		}
-	}
-	described.Errors, described.Hidden = make([]float64, len(gains)), make([]float64, len(gains))
-	for k, area := range r.areas {
-		row, size := found.S.RawRowView(k), 0.0
-		for _, point := range r.points {
-			size += row[point] * row[point]
-		}
-		size = math.Sqrt(size)
-		takenUp := described.Misfit * gains[k] / math.Sqrt(float64(freedom))
-		if area != 0 || (r.unexplained == 0 && size >= dsp.Reach*takenUp) {
-			described.Errors[k] = min(size, takenUp)
-			continue
-		}
-		described.Hidden[k] = takenUp
-		for i, point := range r.points {
-			if r.unexplained > 0 || 2*lengths[k]*math.Abs(row[point]) < totals[i] {
-				row[point] = 0
-			}
-		}
-	}
-}
-
 // multipletsOf lists the multiplets of a region. It leaves out small ones, which may only absorb the misfit of the others.
 func (found *Model) multipletsOf(r region, p *patch) (listed []Multiplet) {
 	const leastShare = 0.05 // of the region's area

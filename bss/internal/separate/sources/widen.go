@@ -17,16 +17,20 @@ type Push struct {
 	Amount        float64
 }
 
-// Profile returns the source's profile after the push, with the same total. It stops where a concentration reaches zero.
-func (p Push) Profile(a *mat.Dense) []float64 {
-	column, other := mat.Col(nil, p.Source, a), mat.Col(nil, p.Other, a)
-	total := floats.Sum(column)
-	for n, amount := range other {
+// Feasible returns the amount of the push, or less if a concentration reaches zero before.
+func (p Push) Feasible(a *mat.Dense) float64 {
+	for n, amount := range mat.Col(nil, p.Other, a) {
 		if amount > 0 {
-			p.Amount = min(p.Amount, column[n]/amount)
+			p.Amount = min(p.Amount, a.At(n, p.Source)/amount)
 		}
 	}
-	pushed := floats.AddScaledTo(make([]float64, len(column)), column, -p.Amount, other)
+	return p.Amount
+}
+
+// Profile returns the source's profile after the feasible push, with the same total.
+func (p Push) Profile(a *mat.Dense) []float64 {
+	column := mat.Col(nil, p.Source, a)
+	total, pushed := floats.Sum(column), floats.AddScaledTo(make([]float64, len(column)), column, -p.Feasible(a), mat.Col(nil, p.Other, a))
 	if !(floats.Sum(pushed) > 0) {
 		return column
 	}
