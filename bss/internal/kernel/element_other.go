@@ -27,7 +27,10 @@ var (
 	passOfFour = passOfFourGo
 	untangle   = untangleGo
 
-	multiplyMisfits = multiplyMisfitsGo
+	envelop          = envelopGo
+	inverseVariances = inverseVariancesGo
+	addOverlaps      = addOverlapsGo
+	multiplyMisfits  = multiplyMisfitsGo
 )
 
 func dotsInFours(_, _, _ []float64, _ int) int { return 0 }

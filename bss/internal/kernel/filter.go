@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // The operations of this file slide some weights along a slice, and give a value for each place.
 
 // Dots sets each to[j] to the Dot of the weights with x[j·step:].
@@ -25,6 +27,20 @@ func MultiplyMisfits(products, x, weights, pattern []float64) {
 	if len(products) > 0 && len(pattern) > 0 {
 		seen := len(products) + len(pattern) - 1
 		multiplyMisfits(products, x[:seen], weights[:seen], pattern)
+	}
+}
+
+// Envelop replaces finite values by the least curve above their magnitudes that falls no faster than by a factor from each to the next.
+func Envelop(x []float64, factor float64) { envelop(x, factor) }
+
+// The two directions do not wait for each other, and may be taken in either order at any place.
+func envelopGo(x []float64, factor float64) {
+	var fromLeft, fromRight float64
+	for i, j := 0, len(x)-1; j >= 0; i, j = i+1, j-1 {
+		fromLeft = max(math.Abs(x[i]), factor*fromLeft)
+		x[i] = fromLeft
+		fromRight = max(math.Abs(x[j]), factor*fromRight)
+		x[j] = fromRight
 	}
 }
 

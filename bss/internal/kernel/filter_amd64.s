@@ -73,6 +73,17 @@ store:
 	CMPQ R9, R11;          \
 	JLT  loop
 
+// LAST is NEED, but steps back if too few bytes are left. Working some values out again is quicker than taking the rest one by one.
+#define LAST(bytes, otherwise) \
+	CMPQ    AX, CX;        \
+	JGE     done;          \
+	CMPQ    CX, $bytes;    \
+	JLT     otherwise;     \
+	LEAQ    bytes(AX), DX; \
+	CMPQ    DX, CX;        \
+	CMOVQGT CX, DX;        \
+	LEAQ    -bytes(DX), AX
+
 // func filterAVX2(to, x, weights []float64, stride int)
 TEXT ·filterAVX2(SB), NOSPLIT, $0-80
 	MOVQ to_base+0(FP), DI
@@ -83,8 +94,42 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-80
 	MOVQ stride+72(FP), BX
 	LENGTH(to_len+8(FP), 3)
 
+thirtyTwo:
+	NEED(256, sixteen)
+	WEIGHTS
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+
+weighThirtyTwo:
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VFMADD231PD  96(R10), Y4, Y3
+	VFMADD231PD  128(R10), Y4, Y5
+	VFMADD231PD  160(R10), Y4, Y6
+	VFMADD231PD  192(R10), Y4, Y7
+	VFMADD231PD  224(R10), Y4, Y8
+	NEXT(weighThirtyTwo)
+	VMOVUPD      Y0, (DI)(AX*1)
+	VMOVUPD      Y1, 32(DI)(AX*1)
+	VMOVUPD      Y2, 64(DI)(AX*1)
+	VMOVUPD      Y3, 96(DI)(AX*1)
+	VMOVUPD      Y5, 128(DI)(AX*1)
+	VMOVUPD      Y6, 160(DI)(AX*1)
+	VMOVUPD      Y7, 192(DI)(AX*1)
+	VMOVUPD      Y8, 224(DI)(AX*1)
+	MOVQ         DX, AX
+	JMP          thirtyTwo
+
 sixteen:
-	NEED(128, four)
+	LAST(128, four)
 	WEIGHTS
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -106,7 +151,7 @@ weighSixteen:
 	JMP          sixteen
 
 four:
-	NEED(32, one)
+	LAST(32, one)
 	WEIGHTS
 	VXORPD Y0, Y0, Y0
 
@@ -133,6 +178,37 @@ weighOne:
 
 done:
 	VZEROUPPER
+	RET
+
+// CARRY takes an envelope on to the value at an address. X2 holds the factor, and X3 all bits but the sign.
+#define CARRY(at, envelope) \
+	VMOVSD (at), X4;               \
+	VANDPD X3, X4, X4;             \
+	VMULSD X2, envelope, envelope; \
+	VMAXSD X4, envelope, envelope; \
+	VMOVSD envelope, (at)
+
+// func envelopAVX2(x []float64, factor float64)
+TEXT ·envelopAVX2(SB), NOSPLIT, $0-32
+	MOVQ     x_base+0(FP), SI
+	MOVQ     x_len+8(FP), CX
+	LEAQ     (SI)(CX*8), DI
+	VMOVSD   factor+24(FP), X2
+	VPCMPEQQ X3, X3, X3
+	VPSRLQ   $1, X3, X3
+	VXORPD   X0, X0, X0
+	VXORPD   X1, X1, X1
+
+one:
+	DECQ CX
+	JLT  done
+	SUBQ $8, DI
+	CARRY(SI, X0)
+	CARRY(DI, X1)
+	ADDQ $8, SI
+	JMP  one
+
+done:
 	RET
 
 // MISFIT multiplies a product by the terms of four places. Y14 holds the pattern's value, and Y15 ones.

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -26,7 +27,7 @@ func TestDotsOfEveryLengthAndStep(t *testing.T) {
 func TestFiltersOfEveryLengthAndStride(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 4))
 	for range 500 {
-		count, weights, stride := rng.IntN(45), randomValues(rng, rng.IntN(9)), 1+rng.IntN(50)
+		count, weights, stride := rng.IntN(90), randomValues(rng, rng.IntN(9)), 1+rng.IntN(50)
 		x, got := randomValues(rng, count+max(len(weights)-1, 0)*stride), randomValues(rng, count+1)
 		want := append(make([]float64, count), got[count])
 		for j := range count {
@@ -53,6 +54,22 @@ func TestMisfitsOfEveryLength(t *testing.T) {
 		}
 		if MultiplyMisfits(got[:count], x, weights, pattern); !floats.EqualApprox(got, want, 1e-12) {
 			t.Fatalf("a pattern of %d gives %v, want %v", len(pattern), got, want)
+		}
+	}
+}
+
+func TestAnEnvelopeIsTheTallestOfAllDecays(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 7))
+	for count := range 30 {
+		got, factor := randomValues(rng, count+1), rng.Float64()
+		want := append(make([]float64, count), got[count])
+		for j := range count {
+			for i, v := range got[:count] {
+				want[j] = max(want[j], math.Abs(v)*math.Pow(factor, math.Abs(float64(i-j))))
+			}
+		}
+		if Envelop(got[:count], factor); !floats.EqualApprox(got, want, 1e-12) {
+			t.Fatalf("got %v, want %v", got, want)
 		}
 	}
 }

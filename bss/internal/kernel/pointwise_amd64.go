@@ -2,7 +2,10 @@
 
 package kernel
 
-var times = fastest(timesAVX2, timesGo)
+var (
+	times            = fastest(timesAVX2, timesGo)
+	inverseVariances = fastest(inverseVariancesAVX2, inverseVariancesGo)
+)
 
 // logInFours does as much of Log as fills whole registers, and returns the number of values.
 func logInFours(x []float64) int {
@@ -25,6 +28,7 @@ func expInFours(x []float64) int {
 }
 
 func timesAVX2(product, x, y []float64)
+func inverseVariancesAVX2(weights, x []float64, factor, constant, share float64)
 
 //go:noescape
 func expAVX2(x []float64, largest float64)

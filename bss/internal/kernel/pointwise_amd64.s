@@ -32,6 +32,39 @@ done:
 	VZEROUPPER
 	RET
 
+// func inverseVariancesAVX2(weights, x []float64, factor, constant, share float64)
+TEXT ·inverseVariancesAVX2(SB), NOSPLIT, $0-72
+	MOVQ         weights_base+0(FP), DI
+	MOVQ         x_base+24(FP), SI
+	VBROADCASTSD factor+48(FP), Y2
+	VBROADCASTSD constant+56(FP), Y3
+	VBROADCASTSD share+64(FP), Y4
+	LENGTH(weights_len+8(FP), 3)
+
+four:
+	NEED(32, one)
+	VMULPD      (SI)(AX*1), Y2, Y0
+	VADDPD      (DI)(AX*1), Y3, Y1
+	VFMADD231PD Y0, Y0, Y1
+	VDIVPD      Y1, Y4, Y1
+	VMOVUPD     Y1, (DI)(AX*1)
+	MOVQ        DX, AX
+	JMP         four
+
+one:
+	NEED(8, done)
+	VMULSD      (SI)(AX*1), X2, X0
+	VADDSD      (DI)(AX*1), X3, X1
+	VFMADD231SD X0, X0, X1
+	VDIVSD      X1, X4, X1
+	VMOVSD      X1, (DI)(AX*1)
+	MOVQ        DX, AX
+	JMP         one
+
+done:
+	VZEROUPPER
+	RET
+
 // The coefficients 1/n! of the exponential series.
 DATA taylor<>+0(SB)/8, $1.0
 DATA taylor<>+8(SB)/8, $1.0

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 )
 
@@ -30,6 +31,20 @@ func TestPointwiseOperationsOfEveryLength(t *testing.T) {
 		}
 		if products[count] != x[count] || logs[count] != x[count] {
 			t.Fatalf("the value after %d has changed", count)
+		}
+	}
+}
+
+func TestInverseVariancesOfEveryLength(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 8))
+	for count := range 20 {
+		x, got := randomValues(rng, count), randomValues(rng, count+1)
+		want := slices.Clone(got)
+		for i, v := range x {
+			want[i] = 3 / (got[i] + 20 + 4*v*v)
+		}
+		if InverseVariances(got[:count], x, 2, 20, 3); !floats.EqualApprox(got, want, 1e-12) {
+			t.Fatalf("got %v, want %v", got, want)
 		}
 	}
 }

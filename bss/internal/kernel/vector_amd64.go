@@ -9,6 +9,7 @@ var (
 	multiply   = fastest(multiplyAVX2, multiplyGo)
 	addProduct = fastest(addProductAVX2, addProductGo)
 
+	envelop         = fastest(envelopAVX2, envelopGo)
 	multiplyMisfits = fastest(multiplyMisfitsAVX2, multiplyMisfitsGo)
 )
 
@@ -71,6 +72,7 @@ func dotsAVX2(to, x, weights []float64, step int)
 
 func dotAVX2(x, y []float64) (sum float64)
 func multiplyMisfitsAVX2(products, x, weights, pattern []float64)
+func envelopAVX2(x []float64, factor float64)
 func tallestAVX2(x []float64) float64
 func addScaledAVX2(sum, x []float64, factor float64)
 func multiplyAVX2(product, x, y []complex128)
