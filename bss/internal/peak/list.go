@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/process"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -14,7 +15,7 @@ import (
 // small share of its tallest peak. One that is mostly zeros may have nothing but peaks in the rest, so its σ is capped.
 func Noise(values []float64) float64 {
 	const noiseless, thresholded, mostlyZeros = 1e-6, 1e-4, 3e-3 // of the tallest peak
-	tallest, zeros := floats.Norm(values, math.Inf(1)), floats.Count(func(v float64) bool { return v == 0 }, values)
+	tallest, zeros := kernel.Tallest(values), floats.Count(func(v float64) bool { return v == 0 }, values)
 	if 10*zeros > 9*len(values) {
 		return thresholded * tallest
 	}

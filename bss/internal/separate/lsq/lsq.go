@@ -94,27 +94,28 @@ func (e *Equations) Solve(damping float64) *Solution {
 // Factorize is [Equations.Solve] in the memory of an earlier solution.
 func (s *Solution) Factorize(e *Equations, damping float64) {
 	const leastDamping = 1e-12
-	const stretch = 32 // entries that are passed over together if all are zero
 	n, curvature := len(e.Downhill), e.Curvature.RawSymmetric()
 	*s = Solution{e, slices.Grow(s.factor[:0], n*(n+1)/2)[:n*(n+1)/2], zeroed(s.first, n), zeroed(s.scales, n), s.front}
+	waiting := s.columns[:0] // the columns that have been zero so far
 	for i := n - 1; i >= 0; i-- {
-		upper := curvature.Data[i*curvature.Stride:][i:n]
-		if s.first[i] = i; e.held[i] || !(upper[0] > 0) {
+		if s.first[i] = i; !e.held[i] && curvature.Data[i*curvature.Stride+i] > 0 {
+			s.scales[i], waiting = 1/math.Sqrt(curvature.Data[i*curvature.Stride+i]), append(waiting, i)
+		}
+	}
+	for i := 0; len(waiting) > 0; i++ {
+		if s.scales[i] == 0 {
 			continue
 		}
-		s.scales[i] = 1 / math.Sqrt(upper[0])
-		for from := 0; from < len(upper); from += stretch {
-			part := upper[from:min(from+stretch, len(upper))]
-			if kernel.Tallest(part) == 0 {
-				continue
-			}
-			first, scales := s.first[i+from:][:len(part)], s.scales[i+from:][:len(part)]
-			for j, v := range part {
-				if v != 0 && scales[j] != 0 {
-					first[j] = i
-				}
+		upper, still := curvature.Data[i*curvature.Stride:][:n], 0
+		for _, j := range waiting {
+			if upper[j] != 0 {
+				s.first[j] = i
+			} else {
+				waiting[still] = j
+				still++
 			}
 		}
+		waiting = waiting[:still]
 	}
 	s.arrange(s.first)
 	for damping = max(damping, leastDamping); !s.eliminate(damping); damping *= 100 {
@@ -159,14 +160,6 @@ func (s *Solution) eliminate(damping float64) (definite bool) {
 	return true
 }
 
-// substitute overwrites x, which counts as zero before start, with L⁻¹x.
-func (s *Solution) substitute(x []float64, start int) {
-	for j := start; j < len(x); j++ {
-		l, from := s.row(j), max(start, s.first[j])
-		x[j] = (x[j] - kernel.Dot(l[from:j], x[from:j])) / l[j]
-	}
-}
-
 // Step returns the change of the parameters that the equations call for.
 func (s *Solution) Step() []float64 { return s.StepFor(s.Downhill) }
 
@@ -178,7 +171,10 @@ func (s *Solution) StepFor(downhill []float64) []float64 {
 			step[i] = downhill[i] * scale
 		}
 	}
-	s.substitute(step, 0)
+	for i, first := range s.first {
+		l := s.row(i)
+		step[i] = (step[i] - kernel.Dot(l[first:i], step[first:i])) / l[i]
+	}
 	for i, first := range slices.Backward(s.first) {
 		l := s.row(i)
 		step[i] /= l[i]
@@ -188,14 +184,24 @@ func (s *Solution) StepFor(downhill []float64) []float64 {
 	return step
 }
 
-// Variances returns the posterior variance of some parameters.
+// Variances returns the posterior variance of some parameters: the squared lengths of their columns of L⁻¹.
+// Those are found side by side, each row as a blend of the ones above it.
 func (s *Solution) Variances(parameters []int) []float64 {
-	variances, x := make([]float64, len(parameters)), make([]float64, len(s.scales))
+	count := len(parameters)
+	variances, start := make([]float64, count), len(s.scales)
+	s.upper = zeroed(s.upper, len(s.scales)*count)
 	for at, i := range parameters {
-		clear(x[i:])
-		x[i] = s.scales[i]
-		s.substitute(x, i)
-		variances[at] = kernel.Dot(x[i:], x[i:])
+		s.upper[i*count+at], start = s.scales[i], min(start, i)
+	}
+	known := make([]float64, count)
+	for j := start; j < len(s.scales); j++ {
+		l, from, row := s.row(j), max(start, s.first[j]), s.upper[j*count:][:count]
+		kernel.Filter(known, s.upper[from*count:], l[from:j], count)
+		inverse := 1 / l[j]
+		for at, v := range row {
+			v = (v - known[at]) * inverse
+			row[at], variances[at] = v, variances[at]+v*v
+		}
 	}
 	return variances
 }
