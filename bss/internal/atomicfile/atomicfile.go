@@ -3,6 +3,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -43,15 +44,37 @@ func write(path string, fill func(io.Writer) error) error {
 	if missing == nil {
 		_ = file.Chmod(earlier.Mode().Perm()) // some file systems have no permissions
 	}
-	buffered := bufio.NewWriterSize(file, 1<<16)
+	eager := &eagerFile{file: file, synced: make(chan error, 1)}
+	eager.synced <- nil
+	buffered := bufio.NewWriterSize(eager, 1<<16)
 	if err = fill(buffered); err == nil {
 		err = buffered.Flush()
 	}
-	if err == nil {
+	if err = cmp.Or(err, <-eager.synced); err == nil {
 		err = file.Sync()
 	}
 	if err = errors.Join(err, file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(temporary, path)
+}
+
+// eagerFile sends a large file to the disk while it is being filled. Left to the last Sync, that takes as long again as filling it.
+type eagerFile struct {
+	file     *os.File
+	unsynced int        // bytes
+	synced   chan error // holds the first error of a Sync, or nil, while none is under way
+}
+
+func (f *eagerFile) Write(p []byte) (int, error) {
+	const worthSyncing = 32 << 20 // bytes, which take a disk far longer than a Sync's fixed cost
+	if f.unsynced += len(p); f.unsynced > worthSyncing {
+		select {
+		case err := <-f.synced:
+			f.unsynced = 0
+			go func() { f.synced <- cmp.Or(err, f.file.Sync()) }()
+		default:
+		}
+	}
+	return f.file.Write(p)
 }

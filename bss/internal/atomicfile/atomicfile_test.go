@@ -28,6 +28,20 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 	}
 }
 
+func TestAFileThatIsSyncedOnTheWayIsWhole(t *testing.T) {
+	const blocks = 70
+	path, block := filepath.Join(t.TempDir(), "result"), make([]byte, 1<<20)
+	err := atomicfile.Write(path, func(w io.Writer) (err error) {
+		for i := 0; i < blocks && err == nil; i++ {
+			_, err = w.Write(block)
+		}
+		return err
+	})
+	if written, _ := os.Stat(path); err != nil || written.Size() != blocks<<20 {
+		t.Errorf("error %v, file %v", err, written)
+	}
+}
+
 func TestALinkAndItsPrivateTargetStaySo(t *testing.T) {
 	t.Chdir(t.TempDir())
 	if err := errors.Join(os.WriteFile("target", nil, 0o600), os.Symlink("target", "link")); err != nil {

@@ -178,15 +178,17 @@ func (t Type) Scatter(r io.Reader, walk *Walk, values []float64) error {
 
 // WriteFloats writes a header, and then the values as little-endian float64.
 func WriteFloats(w io.Writer, header []byte, values []float64) error {
-	buffer := header
-	for chunk := range slices.Chunk(values, 1<<15) {
-		for _, v := range chunk {
-			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
+	if _, err := w.Write(header); err != nil {
+		return err
+	}
+	for chunk := range slices.Chunk(values, 1<<15) { // A checksum and a copy then find it in the cache.
+		stored := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(chunk))), 8*len(chunk))
+		if native().BigEndian {
+			stored, _ = binary.Append(nil, binary.LittleEndian, chunk) // It fails only on other types.
 		}
-		if _, err := w.Write(buffer); err != nil {
+		if _, err := w.Write(stored); err != nil {
 			return err
 		}
-		buffer = buffer[:0]
 	}
 	return nil
 }
