@@ -39,7 +39,7 @@ func (k knowledge) solveWithSpectra(ctx context.Context, f *fit, p pipeline.Prob
 		return pipeline.Result{}, fmt.Errorf("Sources(%d) is fewer than the %d compounds named, %s; it counts the known ones too, so raise it or leave it out",
 			p.Sources, named, someNames(slices.Concat(names, strangers)))
 	}
-	library, err := k.fitLibrary(ctx, f, p, mat.DenseCopyOf(pure.Matrix()), names)
+	library, err := k.fitLibrary(ctx, f, p, pure.Matrix(), names)
 	if err != nil {
 		return pipeline.Result{}, err
 	}
@@ -57,9 +57,11 @@ func (k knowledge) solveWithSpectra(ctx context.Context, f *fit, p pipeline.Prob
 		if err := addUnknowns(ctx, f, p, &library, strangers); err != nil && (needed || ctx.Err() != nil) {
 			return pipeline.Result{}, fmt.Errorf("beyond the known spectra: %w", err)
 		} else if err != nil {
+			library.Fit.Restore()
 			library.Notes = append(library.Notes, fmt.Sprintf("What the known spectra leave could not be separated: %v.", err))
 		}
 	}
+	library.S = mat.DenseCopyOf(library.S) // The result changes its spectra in place, and these may still be the user's.
 	k.describe(f, &library)
 	keepPresence(f, names, library.Fit.Mixtures)
 	return pipeline.Impose(ctx, library.Solution, p.Knowledge, p.Axes)
@@ -83,7 +85,7 @@ func strangersOf(k told.Knowledge, names []string) (strangers []string) {
 }
 
 func (k knowledge) fitLibrary(ctx context.Context, f *fit, p pipeline.Problem, spectra *mat.Dense, names []string) (library libraryFit, err error) {
-	problem := known.Problem{X: p.X, S: spectra, Axes: p.Axes, Tolerance: float64(k.tolerance), Noise: f.mixtures.noise, Series: true, Progress: p.Progress}
+	problem := known.Problem{X: p.X, S: spectra, Axes: p.Axes, Tolerance: float64(k.tolerance), Noise: f.mixtures.noise, Series: true, Hints: true, Progress: p.Progress}
 	for _, c := range p.Compounds {
 		for i, source := 0, slices.Index(names, c.Name); i < len(c.Held) && source >= 0 && (k.scheme == "" && !p.Closure); i++ { // Those two set another unit.
 			problem.Held = append(problem.Held, known.Entry{Mixture: c.Held[i].Mixture, Source: source, Value: c.Held[i].Value})
@@ -105,6 +107,7 @@ func (k knowledge) fitLibrary(ctx context.Context, f *fit, p pipeline.Problem, s
 }
 
 // fitTogether runs the pipeline, in which each known spectrum names and corrects a source. Those that the mixtures lack are added with no amount.
+// It works in the memory of the library's residual.
 func (k knowledge) fitTogether(ctx context.Context, f *fit, p pipeline.Problem, library libraryFit) (pipeline.Result, error) {
 	mixtures, all := library.A.Dims()
 	detected := func(source int) bool { return mat.Max(library.A.ColView(source)) > 0 }
@@ -123,7 +126,7 @@ func (k knowledge) fitTogether(ctx context.Context, f *fit, p pipeline.Problem, 
 			p.Sources--
 		}
 	}
-	found, err := pipeline.Solve(ctx, p)
+	found, err := solveIn(ctx, p, func() *mat.Dense { library.Residual.Copy(p.X); return library.Residual })
 	if err != nil {
 		return found, err
 	}
@@ -163,27 +166,39 @@ func (k knowledge) fitTogether(ctx context.Context, f *fit, p pipeline.Problem, 
 	return found, nil
 }
 
-// addUnknowns separates what the known spectra leave, and appends those sources. After an error, nothing has changed.
+// solveIn runs the pipeline on the spectra that fill returns, in their own memory. It may call fill twice.
+func solveIn(ctx context.Context, p pipeline.Problem, fill func() *mat.Dense) (pipeline.Result, error) {
+	p.X, p.Overwrite = fill(), true
+	found, err := pipeline.Solve(ctx, p)
+	if errors.Is(err, separate.ErrOverwritten) {
+		p.X, p.Overwrite = fill(), false
+		return pipeline.Solve(ctx, p)
+	}
+	return found, err
+}
+
+// addUnknowns separates what the known spectra leave, and appends those sources. After an error, only the library's residual has changed.
 func addUnknowns(ctx context.Context, f *fit, p pipeline.Problem, library *libraryFit, strangers []string) error {
-	rest := library.Fit.Foreign()
-	found := pipeline.Result{Solution: separate.Solution{A: mat.NewDense(1, 1, []float64{1}), S: rest, Margins: mat.NewDense(1, 1, nil), Names: strangers}}
+	var found pipeline.Result
 	if p.Sources = max(p.Sources-len(library.Names), 0); f.mixtures.Len() > 1 {
 		// The rest has lost its noise under the known peaks, so that cannot be measured again.
-		p.X, p.Declared, p.Levels, p.Progress, p.Closure = rest, true, nil, nil, false
+		p.Declared, p.Levels, p.Progress, p.Closure = true, nil, nil, false
 		p.Compounds = slices.DeleteFunc(slices.Clone(p.Compounds), func(c told.Compound) bool { return !slices.Contains(strangers, c.Name) })
 		if p.Model != nil && p.Model.Species() != nil {
 			p.Model = nil
 		}
 		var err error
-		if found, err = pipeline.Solve(ctx, p); err != nil {
+		if found, err = solveIn(ctx, p, library.Fit.Foreign); err != nil {
 			return err
 		}
 	} else if unknown := max(p.Sources, len(strangers)); unknown > 1 {
 		return fmt.Errorf("one mixture cannot tell %d unknown compounds apart; ask for one, or add mixtures", unknown)
-	} else if i := slices.IndexFunc(p.Compounds, func(c told.Compound) bool { return slices.Contains(strangers, c.Name) }); i >= 0 {
-		factor, _ := p.Compounds[i].Unit([]float64{1})
-		found.S = mat.DenseCopyOf(rest)
-		found.Divide(0, 1/factor)
+	} else {
+		found.Solution = separate.Solution{A: mat.NewDense(1, 1, []float64{1}), S: mat.DenseCopyOf(library.Fit.Foreign()), Margins: mat.NewDense(1, 1, nil), Names: strangers}
+		if i := slices.IndexFunc(p.Compounds, func(c told.Compound) bool { return slices.Contains(strangers, c.Name) }); i >= 0 {
+			factor, _ := p.Compounds[i].Unit([]float64{1})
+			found.Divide(0, 1/factor)
+		}
 	}
 	// These speak of the mixtures, and would be false of them: only their residuals were seen.
 	found.Findings = slices.DeleteFunc(found.Findings, func(about finding.Finding) bool {
@@ -192,6 +207,6 @@ func addUnknowns(ctx context.Context, f *fit, p pipeline.Problem, library *libra
 	found.Arrange(strangers)
 	f.number(found.Names, library.Names)
 	found.Say(finding.RestIsBlind.Count(len(found.Names)))
-	library.Fit.Append(&library.Solution, rest, found.Solution, p.Noise)
+	library.Fit.Append(&library.Solution, found.Solution, p.Noise)
 	return nil
 }

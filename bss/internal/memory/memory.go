@@ -118,6 +118,17 @@ func Require(more Bytes) {
 	}
 }
 
+// CollectBeyond collects the garbage if the heap has grown by more than that since the last collection.
+// It changes no setting, and does nothing in a program that collects sooner by itself.
+func CollectBeyond(growth Bytes) {
+	const least = 32 << 20 // which takes far longer to fill than a collection does
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/heap/live:bytes"}}
+	metrics.Read(samples)
+	if Bytes(samples[0].Value.Uint64())-Bytes(samples[1].Value.Uint64()) > max(growth, least) {
+		runtime.GC()
+	}
+}
+
 // CollectInTime has the garbage collector keep the process within the system's limits, unless
 // GOMEMLIMIT is lower. That changes the whole process, so it is for a main program.
 func CollectInTime() {

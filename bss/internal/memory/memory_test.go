@@ -39,3 +39,16 @@ func TestTheMachineIsALimit(t *testing.T) {
 		t.Error("nine petabytes were granted")
 	}
 }
+
+func TestGarbageIsCollectedOnlyBeyondAGrowth(t *testing.T) {
+	const size = 64 << 20
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	runtime.GC()
+	before := readHeap().used
+	runtime.KeepAlive(make([]byte, size))
+	for _, growth := range []Bytes{2 * size, size / 2} {
+		if CollectBeyond(growth); (readHeap().used-before > size/2) != (growth > size) {
+			t.Errorf("with a limit of %v, the heap has grown by %v", growth, readHeap().used-before)
+		}
+	}
+}

@@ -7,9 +7,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
-// mostSlopes is what the steep part of a multiplet has in 2D: by two shifts, and by all distortions but the Lorentzian.
-const mostSlopes = 2 + distortions - 1
-
 // term says that a slope, times the factor, adds to the model's derivative by the parameter in a row of the equations.
 type term struct {
 	slope, row int
@@ -102,52 +99,45 @@ func (f *model) weigh(b *block, views []*view) *block {
 // slope returns the patch whose values come that many places after this one's.
 func (p patch) slope(s int) patch { return patch{p.box, p.values[s*p.size():]} }
 
-// products holds one for each slope of a block with each of another.
-type products [mostSlopes][mostSlopes]float64
-
-// overlaps sets the products of each slope of c with each of b, summed over the views. If the two do not meet, it only reports that.
-func (b *block) overlaps(c *block, sums *products) (meet bool) {
+// overlaps sets the products of each slope of c with each of b, summed over the views. It reports whether the two meet.
+func (b *block) overlaps(c *block, sums *kernel.Overlaps) (meet bool) {
+	clear(sums[:c.count])
 	for i := range b.views {
 		p, q := &b.views[i], &c.views[i]
 		common := p.meet(q.box)
 		for row := range common.rows {
-			if !meet {
-				*sums, meet = products{}, true
-			}
-			ofB, ofC := p.values[p.offset(common, row):], q.values[q.offset(common, row):]
-			for t := range c.count {
-				line := ofC[t*q.size():][:common.columns]
-				for s := range b.count {
-					sums[t][s] += kernel.Dot(line, ofB[s*p.size():])
-				}
-			}
+			ofB := kernel.Rows{Values: p.values[p.offset(common, row):], Count: b.count, Stride: p.size()}
+			ofC := kernel.Rows{Values: q.values[q.offset(common, row):], Count: c.count, Stride: q.size()}
+			kernel.AddOverlaps(sums, ofB, ofC, common.columns)
+			meet = true
 		}
 	}
 	return meet
 }
 
-func residualsOf(views []*view) block {
-	residuals := block{count: 1}
+// addDownhill adds Jᵀr to a right-hand side, for the blocks of J.
+func (f *model) addDownhill(downhill []float64, views []*view, blocks []block) {
+	residual := block{count: 1}
 	for _, v := range views {
-		residuals.views = append(residuals.views, v.residual)
+		residual.views = append(residual.views, v.residual)
 	}
-	return residuals
-}
-
-// downhill returns the right-hand side that equate would set up.
-func (f *model) downhill(views []*view, priors []lsq.Prior) []float64 {
-	downhill, residual := make([]float64, len(f.free)), residualsOf(views)
 	weighted := f.weigh(&residual, views)
-	for _, b := range f.blocks(views) {
-		var overlaps products
+	var overlaps kernel.Overlaps
+	for _, b := range blocks {
 		b.overlaps(weighted, &overlaps)
 		for _, p := range b.terms {
 			downhill[p.row] += p.factor * overlaps[0][p.slope]
 		}
 	}
+}
+
+// downhill returns the right-hand side that equate would set up.
+func (f *model) downhill(views []*view, priors []lsq.Prior) []float64 {
+	downhill := make([]float64, len(f.free))
 	for row, i := range f.free {
-		downhill[row] += priors[i].Precision * (priors[i].Centre - f.values[i])
+		downhill[row] = priors[i].Precision * (priors[i].Centre - f.values[i])
 	}
+	f.addDownhill(downhill, views, f.blocks(views))
 	return downhill
 }
 
@@ -155,7 +145,7 @@ func (f *model) downhill(views []*view, priors []lsq.Prior) []float64 {
 // many parameters, so the products of its slopes with each parameter's derivative are summed first.
 func (f *model) addNeighbours(b, weighted *block, before []block) {
 	sums, rows := f.bySlope, f.touched[:0]
-	var overlaps products
+	var overlaps kernel.Overlaps
 	for j := range before {
 		c := &before[j]
 		if c.to <= b.from || c.from >= b.to || !weighted.overlaps(c, &overlaps) {
@@ -187,24 +177,21 @@ func (f *model) addNeighbours(b, weighted *block, before []block) {
 
 // slopeSums holds the product of each slope of a block with the derivative by one parameter.
 type slopeSums struct {
-	values  [mostSlopes]float64
+	values  [kernel.MostRows]float64
 	touched bool
 }
 
 // equate sets up the normal equations of one Gauss–Newton step.
 func (f *model) equate(views []*view, priors []lsq.Prior) {
-	e, blocks, residual := f.equations, f.blocks(views), residualsOf(views)
+	e, blocks := f.equations, f.blocks(views)
 	e.Reset(len(f.free))
+	f.addDownhill(e.Downhill, views, blocks)
 	f.variances = nil
 	f.bySlope = sized(f.bySlope, len(f.free)) // addNeighbours leaves them empty
 	for i := range blocks {
 		b := &blocks[i]
 		weighted := f.weigh(b, views)
-		var overlaps products
-		weighted.overlaps(&residual, &overlaps)
-		for _, p := range b.terms {
-			e.Downhill[p.row] += p.factor * overlaps[0][p.slope]
-		}
+		var overlaps kernel.Overlaps
 		weighted.overlaps(b, &overlaps)
 		for at, p := range b.terms {
 			for _, q := range b.terms[:at+1] {

@@ -30,11 +30,11 @@ func overlappingModel(t *testing.T, rows int) *model {
 		return sum * math.Exp(-math.Pow(float64(i/columns-rows/2)/3, 2))
 	}, p.S)
 	p.X = mat.NewDense(1, rows*columns, floats.AddTo(make([]float64, rows*columns), p.S.RawRowView(0), p.S.RawRowView(1)))
-	lib, units, err := newLibrary(t.Context(), p)
+	lib, err := newLibrary(t.Context(), p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, rng := lib.newMixture(p, units, 0).model(), rand.New(rand.NewPCG(1, 2))
+	f, rng := lib.newMixture(p, 0).model(), rand.New(rand.NewPCG(1, 2))
 	f.admit(f.everySource())
 	for _, i := range f.free {
 		f.values[i] = 0.1 + 0.1*rng.Float64()

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 )
 
@@ -71,15 +72,11 @@ func (f *model) newNullModel(without ...int) *nullModel {
 	}
 	b := &nullModel{view: v, limits: f.lib.limit, variation: f.variation, farOff: farOff}
 	b.precision, b.low = newPatch(v.frame), gaussian(smoothing*v.blur[along]/float64(v.step[along]))
-	cellsPerValue, r := v.cellsPerValue(), v.residual.values
+	r := v.residual.values
 	for _, run := range v.watched {
-		start, measured := v.frame.offset(run, 0), v.measured[run.left:][:run.columns]
-		envelope, precisions := v.envelope.line(run, 0), b.precision.line(run, 0)
-		for j, height := range envelope {
-			if expected := v.misfit * height; measured[j] {
-				precisions[j] = 1 / ((v.noise*v.noise + expected*expected) * cellsPerValue)
-			}
-		}
+		start, precisions := v.frame.offset(run, 0), b.precision.line(run, 0)
+		kernel.InverseVariances(precisions, v.envelope.line(run, 0), v.misfit, v.noise*v.noise, 1/v.cellsPerValue())
+		kernel.Times(precisions, precisions, v.measured[run.left:])
 		for i := start; i < start+run.columns; i++ {
 			exceeds := func(j int) bool { return j < 0 || j >= len(r) || r[i] > r[j] }
 			if r[i] > clearly*v.noise && exceeds(i-1) && exceeds(i+1) && exceeds(i-v.frame.columns) && exceeds(i+v.frame.columns) {
@@ -94,23 +91,28 @@ func (f *model) newNullModel(without ...int) *nullModel {
 func (f *model) posteriorCost(b *nullModel) (sum float64) {
 	f.update(b.view)
 	cellsPerValue, local := b.cellsPerValue(), newPatch(b.frame)
-	b.residual.times(b.residual).times(b.precision).filter(local.values, along, b.low)
+	b.residual.on(b.frame).multiply(b.residual).multiply(b.precision).filter(local.values, along, b.low)
 	for _, squares := range local.values {
 		sum += math.Log1p(squares*cellsPerValue) / cellsPerValue
 	}
 	for _, m := range f.live {
 		for axis, limit := range b.limits {
-			if limit > 0 { // The second term is the number of shifts that can be told apart.
-				sum += studentCost((f.shift(m)[axis]-b.drift[axis])/b.shiftScale[axis]) + math.Log1p(b.shiftScale[axis]/b.blur[axis])
+			if limit > 0 { // The first term is the number of shifts that can be told apart.
+				sum += math.Log1p(b.shiftScale[axis]/b.blur[axis]) - math.Log(studentDensity((f.shift(m)[axis]-b.drift[axis])/b.shiftScale[axis]))
 			}
 		}
 	}
 	return sum + float64(len(f.admitted))*math.Log(amountSteps)
 }
 
-// split returns the bands of a patch, within a box.
-func (b *nullModel) split(p patch, within box) (parts [bands]patch) {
-	parts[smooth], parts[fine] = p.convolved(along, b.low).on(within), p.on(within)
+// split returns the bands of a patch, less its ends: the smooth band needs those as neighbours. It overwrites the patch.
+func (b *nullModel) split(p patch) (parts [bands]patch) {
+	within := p.grown(0, b.low.first)
+	parts[smooth], parts[fine] = newPatch(within), patch{within, p.values[:within.size()]}
+	for row := range p.rows {
+		kernel.Filter(parts[smooth].line(within, row), p.line(p.box, row), b.low.taps, 1)
+		copy(parts[fine].line(within, row), p.line(within, row))
+	}
 	parts[fine].add(-1, parts[smooth])
 	return parts
 }
@@ -143,11 +145,7 @@ func (f *model) likelihoodRatio(b *nullModel, k int) sourceTest {
 	if f.isBeyondDoubt(k) {
 		return sourceTest{source: k, amount: f.values[k], evidence: math.Inf(1)}
 	}
-	var scans []shiftScan
-	for _, m := range f.lib.members[k] {
-		scans = append(scans, f.scanShifts(b, m, f.amount(m)))
-	}
-	return b.testSource(k, scans, f.values[k])
+	return b.testSource(k, f.scanSource(b, k, true), f.values[k])
 }
 
 // scanAll scans some sources, on all cores.
@@ -171,10 +169,7 @@ func (f *model) scanAll(ctx context.Context, b *nullModel, sources []int, scan f
 func (f *model) scan(b *nullModel, k int) sourceTest {
 	// Odds of 1 in 400, so that a single missing multiplet is just enough.
 	const ruledOut = 6
-	var scans []shiftScan
-	for _, m := range f.lib.members[k] {
-		scans = append(scans, f.scanShifts(b, m, 0))
-	}
+	scans := f.scanSource(b, k, false)
 	// No amount is likely for which every multiplet is taller than all that could hide it.
 	var top, visible float64
 	for i := range scans {

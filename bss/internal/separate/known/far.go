@@ -20,12 +20,10 @@ func (b *nullModel) reachingFar() *nullModel {
 // scanFar is scan without a detection limit. A source is sought far away only by the patterns
 // that it matches, so it is tested only at the amounts which its multiplets' best matches suggest.
 func (f *model) scanFar(b *nullModel, k int) sourceTest {
-	var scans []shiftScan
+	scans := f.scanSource(b, k, false)
 	var amounts []float64
-	for _, m := range f.lib.members[k] {
-		s := f.scanShifts(b, m, 0)
-		scans = append(scans, s)
-		amount := s.bestMatch()
+	for i, m := range f.lib.members[k] {
+		amount := scans[i].bestMatch()
 		alike := func(other float64) bool { return max(amount/other, other/amount) < math.Sqrt(amountStep) }
 		if amount > 0 && !f.lib.multiplets[m].trace && !slices.ContainsFunc(amounts, alike) {
 			amounts = append(amounts, amount)
@@ -119,12 +117,10 @@ func (f *model) movedAsOne(far sourceTest, tried []float64) (best sourceTest, mo
 	members, b, anchors := f.lib.members[far.source], f.newNullModel(far.source), slices.Clone(f.anchors)
 	b.shiftScale[along] = b.limits[along]
 	for _, move := range tried {
-		var scans []shiftScan
 		for _, m := range members {
 			f.anchors[m] = anchors[m] + move
-			scans = append(scans, f.scanShifts(b, m, 0))
 		}
-		if h := b.testSource(far.source, scans, far.amount); h.evidence > best.evidence && f.isRecognised(h) {
+		if h := b.testSource(far.source, f.scanSource(b, far.source, false), far.amount); h.evidence > best.evidence && f.isRecognised(h) {
 			best, moves = h, nil
 			for _, part := range h.multiplets {
 				moves = append(moves, move+part.shift[along]-f.drift[along])
@@ -212,7 +208,7 @@ func (p pilot) followOthers(ctx context.Context) (hints map[int]Finding) {
 // In a series they are those that the pilots found.
 func (t *selection) markDisplaced(ctx context.Context, findings []Finding, limits []float64) {
 	outside := t.model.outside()
-	if len(outside) == 0 || t.isPilot || t.lib.is2D() || (t.series != nil && len(t.series.hints) == 0) || t.unexplained() < MuchUnexplained {
+	if len(outside) == 0 || !t.hinting || t.lib.is2D() || (t.series != nil && len(t.series.hints) == 0) || t.unexplained() < MuchUnexplained {
 		return
 	}
 	b := t.newNullModel().reachingFar()

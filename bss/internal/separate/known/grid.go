@@ -56,8 +56,8 @@ func (g grid) spacing() float64 { return math.Abs(g.grids[len(g.grids)-1].Step) 
 
 func (g grid) is2D() bool { return g.rows > 1 }
 
-// spread returns a spectrum on the grid, in units of its tallest point.
-func (g grid) spread(values []float64) (p patch, unit float64) {
+// prepare lays a spectrum out on the grid, in units of its tallest point, and without ridges.
+func (g grid) prepare(values []float64) (p patch, unit float64) {
 	unit = kernel.Tallest(values)
 	s := dsp.Stack{Dense: mat.NewDense(1, len(values), floats.ScaleTo(make([]float64, len(values)), 1/unit, values))}
 	for _, axis := range g.axes {
@@ -74,10 +74,11 @@ func (g grid) spread(values []float64) (p patch, unit float64) {
 			}
 		}
 	}
+	removeRidges(p)
 	return p, unit
 }
 
-// gather undoes spread.
+// gather takes a patch back to the points of the axes, and to a unit.
 func (g grid) gather(values []float64, p patch, unit float64) {
 	s := dsp.Stack{Dense: mat.NewDense(1, len(p.values), p.values), Shape: []int{g.rows, g.columns}[2-len(g.axes):]}
 	for d, axis := range g.grids {

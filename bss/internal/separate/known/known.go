@@ -21,14 +21,13 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/memory"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/peak"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
@@ -46,6 +45,7 @@ type Problem struct {
 	Present   []int // the sources that are said to be there
 	Moves     []Move
 	Series    bool                     // whether the mixtures are samples of one kind, which may learn from each other
+	Hints     bool                     // whether to say which of the sources that are not found are [Displaced]
 	Progress  func(separate.Iteration) // called after each mixture; may be nil
 }
 
@@ -58,12 +58,13 @@ type Entry struct {
 // Fit is the answer to a Problem.
 type Fit struct {
 	A, Margins *mat.Dense
-	Residual   *mat.Dense // X less the model
+	Residual   *mat.Dense // X less the model. Its memory may be put to other uses, since [Fit.Restore] works it out again.
 	Mixtures   []Report
 	Movement   *separate.Movement
 
-	grid    grid
-	foreign []foreignCells // of each mixture
+	problem  Problem
+	lib      *library
+	outcomes []outcome // of each mixture
 }
 
 // Report says how well one mixture is described.
@@ -82,7 +83,7 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 	if len(p.Axes) > 2 {
 		return nil, errors.New("known spectra can be fitted in 1D and 2D only; give planes or projections")
 	}
-	lib, units, err := newLibrary(ctx, p)
+	lib, err := newLibrary(ctx, p)
 	if err == nil {
 		lib, err = lib.withStatements(ctx, p)
 	}
@@ -90,18 +91,18 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 		return nil, err
 	}
 	mixtures, points := p.X.Dims()
-	fit := &Fit{
-		A: mat.NewDense(mixtures, len(units), nil), Margins: mat.NewDense(mixtures, len(units), nil),
-		Residual: mat.NewDense(mixtures, points, nil), grid: lib.grid, foreign: make([]foreignCells, mixtures),
-		Mixtures: make([]Report, mixtures), Movement: lib.newMovement(mixtures),
-	}
 	var common *series
 	if p.Series && mixtures >= shortestSeries && lib.showsPatterns() {
-		common, err = learnSeries(ctx, lib, mixtures, func(n int) *model { return lib.newMixture(p, units, n).model() })
+		common, err = learnSeries(ctx, lib, mixtures, func(n int) *model { return lib.newMixture(p, n).model() })
 		if err != nil {
 			return nil, err
 		}
 		lib = common.lib
+	}
+	fit := &Fit{
+		A: mat.NewDense(mixtures, len(lib.units), nil), Margins: mat.NewDense(mixtures, len(lib.units), nil),
+		Residual: mat.NewDense(mixtures, points, memory.Floats(mixtures*points)), Mixtures: make([]Report, mixtures), Movement: lib.newMovement(mixtures),
+		problem: p, lib: lib, outcomes: make([]outcome, mixtures),
 	}
 	var progress sync.Mutex
 	done := 0
@@ -109,7 +110,7 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 		if ctx.Err() != nil {
 			return
 		}
-		fit.solveMixture(ctx, lib.newMixture(p, units, n), common, n)
+		fit.solveMixture(ctx, lib.newMixture(p, n), common, n)
 		progress.Lock()
 		defer progress.Unlock()
 		if done++; p.Progress != nil && ctx.Err() == nil {
@@ -119,31 +120,18 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 	return fit, ctx.Err()
 }
 
-// forRows runs a task for each row of x, on all cores. A task leaves some tens of
-// rows' worth of garbage. Go would let that grow as large as x and the residual
-// together, so with many rows it is collected sooner.
+// forRows runs a task for each row of x, on all cores. A task leaves some rows' worth of garbage. Go may let that
+// grow as large as x and the residual together, so it is collected when it reaches half of x.
 func forRows(x *mat.Dense, task func(row int)) {
-	const collections, leastBetween = 128, 8
-	rows := x.RawMatrix().Rows
-	var done atomic.Int64
-	parallel.For(rows, func(row int) {
-		if task(row); rows >= collections && done.Add(1)%int64(max(rows/collections, leastBetween)) == 0 {
-			runtime.GC()
-		}
+	parallel.For(x.RawMatrix().Rows, func(row int) {
+		task(row)
+		memory.CollectBeyond(memory.Of(x.Dims()) / 2)
 	})
 }
 
-// prepare lays a spectrum out for the fit, in units of its tallest point.
-func (g grid) prepare(spectrum []float64) (patch, float64) {
-	p, unit := g.spread(spectrum)
-	removeRidges(p)
-	return p, unit
-}
-
-// newLibrary also returns the tallest point of each source.
-func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
+func newLibrary(ctx context.Context, p Problem) (*library, error) {
 	const mostBroadening = 4
-	lib := &library{grid: newGrid(p.Axes, p.X, p.Tolerance)}
+	lib := &library{grid: newGrid(p.Axes, p.X, p.Tolerance), spectra: p.S}
 	typicalWidth := func(spectra *mat.Dense) pair {
 		const enough = 64 // spectra, for a median
 		all := spectra.RawMatrix().Rows
@@ -166,24 +154,24 @@ func newLibrary(ctx context.Context, p Problem) (*library, []float64, error) {
 		}
 	}
 	sources := p.S.RawMatrix().Rows
-	units, parts := make([]float64, sources), make([][]multiplet, sources)
-	lib.members, lib.rests = make([][]int, sources), make([]patch, sources)
+	parts := make([][]multiplet, sources)
+	lib.units, lib.members = make([]float64, sources), make([][]int, sources)
 	forRows(p.S, func(k int) {
 		if ctx.Err() == nil {
 			var source patch
-			source, units[k] = lib.prepare(p.S.RawRowView(k))
-			parts[k], lib.rests[k] = lib.cut(source, k)
+			source, lib.units[k] = lib.prepare(p.S.RawRowView(k))
+			parts[k] = lib.cut(source, k)
 		}
 	})
 	if err := ctx.Err(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for k, multiplets := range parts {
 		for _, m := range multiplets {
 			lib.members[k], lib.multiplets = append(lib.members[k], len(lib.multiplets)), append(lib.multiplets, m)
 		}
 	}
-	return lib, units, lib.addScales(ctx)
+	return lib, lib.addScales(ctx)
 }
 
 // mixture is a row of X, laid out for the fit.
@@ -191,27 +179,17 @@ type mixture struct {
 	lib         *library
 	x           patch
 	noise, unit float64
-	units       []float64 // of the sources
 	held        []Entry
+	hints       bool
 }
 
-func (lib *library) newMixture(p Problem, units []float64, n int) mixture {
-	m := mixture{lib: lib, units: units, held: slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })}
+func (lib *library) newMixture(p Problem, n int) mixture {
+	m := mixture{lib: lib, hints: p.Hints, held: slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })}
 	m.x, m.unit = lib.prepare(p.X.RawRowView(n))
 	if m.noise = p.Noise / m.unit; m.noise == 0 {
 		m.noise = noiseOf(m.x)
 	}
 	return m
-}
-
-// model returns one that has not been fitted yet.
-func (m mixture) model() *model {
-	spare, _ := m.lib.spare.Get().(*workSpace)
-	f := newModel(m.lib, m.x, m.noise, spare)
-	for _, e := range m.held {
-		f.held[e.Source], f.values[e.Source] = true, e.Value*m.units[e.Source]/m.unit
-	}
-	return f
 }
 
 // solve fits the mixture, on its own if common is nil.
@@ -225,25 +203,23 @@ func (m mixture) solve(ctx context.Context, common *series) (f *model, findings 
 }
 
 func (fit *Fit) solveMixture(ctx context.Context, m mixture, common *series, n int) {
-	lib, x, unit, units, held := m.lib, m.x, m.unit, m.units, m.held
 	f, findings, margins := m.solve(ctx, common)
 	if ctx.Err() != nil {
 		return
 	}
 	for k, margin := range margins {
-		fit.A.Set(n, k, f.values[k]*unit/units[k])
-		fit.Margins.Set(n, k, margin*unit/units[k])
+		fit.A.Set(n, k, f.values[k]*m.unit/m.lib.units[k])
+		fit.Margins.Set(n, k, margin*m.unit/m.lib.units[k])
 	}
-	for _, e := range held {
+	for _, e := range m.held {
 		fit.A.Set(n, e.Source, e.Value)
 	}
-	residual, foreign := f.residual(x)
-	lib.gather(fit.Residual.RawRowView(n), residual, unit)
-	fit.foreign[n] = foreign
+	m.lib.gather(fit.Residual.RawRowView(n), f.residual(m.x), m.unit)
+	fit.outcomes[n] = f.outcome()
 	fit.Mixtures[n] = f.report()
 	fit.Mixtures[n].Findings = findings
 	f.addMovement(fit.Movement, n)
-	if len(held) > 0 {
+	if len(m.held) > 0 {
 		fit.Mixtures[n].Disputed = f.disputed(ctx, m, common)
 	}
 	f.release()
@@ -269,8 +245,7 @@ func (f *model) descend(ctx context.Context, views []*view, leastMisfit float64,
 	const settled = 4 // in χ²: two standard errors, in all the parameters together
 	fall := math.Inf(1)
 	for range steps {
-		// A step of less than a standard error in each parameter leaves the curvature much as it was.
-		if fall = f.improve(views, leastMisfit, fall < float64(len(f.free))); fall < settled || ctx.Err() != nil {
+		if fall = f.improve(views, leastMisfit, fall); fall < settled || ctx.Err() != nil {
 			return
 		}
 	}
@@ -319,15 +294,11 @@ func (f *model) sharpen(ctx context.Context, coarsest, stepsBefore, stepsAfter i
 // polish fits all scales together, and learns how far shifts and areas vary.
 func (f *model) polish(ctx context.Context, rounds int) {
 	for range rounds {
-		f.fitTogether(ctx, f.views)
+		f.search(ctx, f.views[0])
+		f.descend(ctx, f.views, fineMisfit, 3)
+		f.learnShifts(f.views[0])
+		f.learnScatter()
 	}
-}
-
-func (f *model) fitTogether(ctx context.Context, views []*view) {
-	f.search(ctx, views[0])
-	f.descend(ctx, views, fineMisfit, 3)
-	f.learnShifts(views[0])
-	f.learnScatter()
 }
 
 // start sets the amounts and the baseline by plain least squares at a coarse

@@ -8,7 +8,9 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/peak"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
@@ -31,16 +33,18 @@ type multiplet struct {
 // library is the known spectra, prepared once for all mixtures.
 type library struct {
 	grid
-	width      pair  // of a line, in points
-	limit      pair  // of a shift, in points
-	moving     []int // the axes whose limit is above zero
+	spectra    *mat.Dense // as they were given
+	width      pair       // of a line, in points
+	limit      pair       // of a shift, in points
+	moving     []int      // the axes whose limit is above zero
 	multiplets []multiplet
-	members    [][]int    // the multiplets of each source
-	present    []bool     // for each source, whether the user says that it is there
-	rests      []patch    // what is left of each source: far tails, traces and noise
-	baseline   []patch    // splines; 1D only
-	scales     []scale    // finest first
-	spare      *sync.Pool // of work spaces for these scales
+	units      []float64      // the tallest point of each source
+	members    [][]int        // the multiplets of each source
+	present    []bool         // for each source, whether the user says that it is there
+	rests      []func() patch // see rest; worked out when first needed, since most sources may never be
+	baseline   []patch        // splines; 1D only
+	scales     []scale        // finest first
+	spare      *sync.Pool     // of work spaces for these scales
 }
 
 // showsPatterns reports whether a spectrum has enough independent values to tell compounds by their patterns. A short table has not.
@@ -62,8 +66,8 @@ func (lib *library) covers(j, k int) bool {
 	return share > 2.0/3
 }
 
-// cut splits source k, whose tallest point is 1, at its deep valleys. It returns the multiplets, largest first, and the rest.
-func (lib *library) cut(source patch, k int) ([]multiplet, patch) {
+// cut splits source k, whose tallest point is 1, at its deep valleys. It returns the multiplets, largest first.
+func (lib *library) cut(source patch, k int) []multiplet {
 	const (
 		deepValley = 0.3  // of the lower neighbour
 		faintest   = 2e-4 // of the tallest multiplet
@@ -90,14 +94,13 @@ func (lib *library) cut(source patch, k int) ([]multiplet, patch) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b multiplet) int { return cmp.Compare(b.area, a.area) })
-	rest, total := source.on(source.box), 0.0
+	total := 0.0
 	for i, m := range found {
 		if i == most || m.area < leastShare*found[0].area {
 			found = found[:i]
 			break
 		}
 		total += m.area
-		rest.add(-1, m.patch)
 	}
 	for i := range found {
 		m := &found[i]
@@ -105,7 +108,17 @@ func (lib *library) cut(source patch, k int) ([]multiplet, patch) {
 		m.trace = m.share < traceShare && m.area < found[0].area/4
 		m.core, m.centre, m.noise = boxOfCore(m.patch), lib.summit(m.patch), noise
 	}
-	return found, rest
+	return found
+}
+
+// rest returns what the multiplets leave of source k: far tails, traces and noise.
+func (lib *library) rest(k int) patch {
+	rest, _ := lib.prepare(lib.spectra.RawRowView(k))
+	for _, i := range lib.members[k] {
+		m := &lib.multiplets[i]
+		rest.add(-1, m.moved(-int(m.offset[across]), -int(m.offset[along])))
+	}
+	return rest
 }
 
 // carve copies the points of a source that lie in the given cells of a frame.
@@ -145,6 +158,7 @@ type template struct {
 	height  float64
 	area    float64
 	summit  box     // the cell of that height
+	core    box     // see boxOfCore
 	steep   box     // with a rim of zeros
 	changes []patch // under the other distortions, on the steep part
 }
@@ -154,32 +168,38 @@ type scale struct {
 	resolution
 	frame     box // the cells of the spectrum
 	templates []template
-	rests     []func() patch // worked out when first needed, since most sources may never be
+	rests     []func() patch // those of the library
 	baseline  []patch        // splines; 1D only
 	hilbert   []complex128   // the response of that transform; 1D only
 	padded    int            // the length that it works on
-	measured  []bool         // for each column, whether it is clear of the gaps
+	measured  []float64      // for each column, 1 if it is clear of the gaps, and otherwise 0
 	watched   []box          // the parts of rows that a multiplet can reach
 }
 
 // addScales doubles the blur from half a line width until it spans the shifts.
 func (lib *library) addScales(ctx context.Context) error {
 	const leastBlur, fewestScales = 0.8, 2
-	lib.spare = &sync.Pool{}
+	lib.spare, lib.rests = &sync.Pool{}, nil
+	for k := range lib.members {
+		lib.rests = append(lib.rests, sync.OnceValue(func() patch { return lib.rest(k) }))
+	}
 	finest := pair{0, max(lib.width[along]/2, leastBlur)}
 	if lib.is2D() {
 		finest[across] = max(lib.width[across]/3, leastBlur)
 	} else {
 		lib.baseline = lib.splines()
 	}
-	for blur := finest; len(lib.scales) < fewestScales || blur[along] < lib.reach[along]; {
-		lib.scales = append(lib.scales, lib.newScale(newResolution(blur), finest))
-		blur = pair{min(2*blur[across], max(finest[across], lib.reach[across]/2)), 2 * blur[along]}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+	var blurs []pair
+	for blur := finest; len(blurs) < fewestScales || blur[along] < lib.reach[along]; {
+		blurs, blur = append(blurs, blur), pair{min(2*blur[across], max(finest[across], lib.reach[across]/2)), 2 * blur[along]}
 	}
-	return nil
+	lib.scales = make([]scale, len(blurs))
+	parallel.For(len(blurs), func(i int) {
+		if ctx.Err() == nil {
+			lib.scales[i] = lib.newScale(newResolution(blurs[i]), finest)
+		}
+	})
+	return ctx.Err()
 }
 
 func (lib *library) newScale(l resolution, finest pair) scale {
@@ -196,17 +216,20 @@ func (lib *library) newScale(l resolution, finest pair) scale {
 		}
 	}
 	for _, rest := range lib.rests {
-		s.rests = append(s.rests, sync.OnceValue(func() patch { return l.reduce(rest).on(s.frame) }))
+		s.rests = append(s.rests, sync.OnceValue(func() patch { return l.reduce(rest()).on(s.frame) }))
 	}
-	for column := range s.frame.columns {
-		s.measured = append(s.measured, lib.grids[len(lib.grids)-1].Measured[column*l.step[along]])
+	s.measured = make([]float64, s.frame.columns)
+	for column := range s.measured {
+		if lib.grids[len(lib.grids)-1].Measured[column*l.step[along]] {
+			s.measured[column] = 1
+		}
 	}
 	s.watched = []box{s.frame}
 	if lib.is2D() {
 		s.watched = runsOf(reachable)
 		return s
 	}
-	s.padded = dsp.FastLength(2 * s.frame.columns)
+	s.padded = dsp.FastLength(s.frame.columns * 5 / 4) // What wraps round from that far away is smooth, and the baseline takes it.
 	s.hilbert = dsp.Response(s.padded, 1, func(float64) complex128 { return 1i })
 	for _, spline := range lib.baseline {
 		s.baseline = append(s.baseline, l.reduce(spline))
@@ -215,7 +238,7 @@ func (lib *library) newScale(l resolution, finest pair) scale {
 }
 
 func newTemplate(p patch, unit pair, noise float64) template {
-	const tail, rim = 9, 3 // in cells; the rim of zeros leaves room for a shift
+	const tail = 9 // cells
 	// Of the steepest. A tail has up to 1/fineMisfit times a summit's inverse error, so nothing flatter could tell as much of a shift.
 	const leastSlope = fineMisfit
 	// −|ω| widens a Lorentzian. Its taps are −π/2, and 2/(πj²) at odd distances j.
@@ -232,7 +255,7 @@ func newTemplate(p patch, unit pair, noise float64) template {
 		rows = 1
 	}
 	inner := p.grown(rows, tail)
-	outer := inner.grown(rows*rim, rim)
+	outer := inner.withRim(rows > 0)
 	top := floats.MaxIdx(p.magnitude().values)
 	both := slices.Concat(p.on(outer).values, p.convolved(along, centred(widen...)).on(inner).on(outer).values)
 	slope := p.convolved(along, centred(-1, 0, 1))
@@ -240,7 +263,7 @@ func newTemplate(p patch, unit pair, noise float64) template {
 	steep := boxAbove(slope, floor).grown(rows, 2).meet(inner)
 	t := template{
 		patch: patch{outer, both[:outer.size()]}, height: p.tallest(), area: floats.Norm(p.values, 1),
-		summit: box{p.top + top/p.columns, p.left + top%p.columns, 1, 1}, steep: steep.grown(rows*rim, rim),
+		summit: box{p.top + top/p.columns, p.left + top%p.columns, 1, 1}, core: boxOfCore(p), steep: steep.withRim(rows > 0),
 		changes: []patch{p.convolved(along, centred(u2, -2*u2, u2)), p.convolved(along, centred(u3/2, -u3, 0, u3, -u3/2))},
 	}
 	if v2 > 0 {
@@ -274,7 +297,7 @@ func (lib *library) splines() []patch {
 	const most = 24
 	intervals := min(max(int(float64(lib.columns)/max(40*lib.multiplet[along], 30*lib.width[along])), 1), most)
 	knot := float64(lib.columns) / float64(intervals)
-	measured, _ := lib.spread(slices.Repeat([]float64{1}, lib.axes[len(lib.axes)-1].Len()))
+	measured, _ := lib.prepare(slices.Repeat([]float64{1}, lib.axes[len(lib.axes)-1].Len()))
 	splines := make([]patch, intervals+3)
 	for k := range splines {
 		centre := float64(k-1) * knot
@@ -283,7 +306,7 @@ func (lib *library) splines() []patch {
 			z := math.Abs(float64(p.left+j)-centre) / knot
 			p.values[j] = (math.Pow(max(2-z, 0), 3) - 4*math.Pow(max(1-z, 0), 3)) / 6
 		}
-		splines[k] = p.times(measured)
+		splines[k] = p.on(p.meet(lib.box)).multiply(measured)
 	}
 	return splines
 }

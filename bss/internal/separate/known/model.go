@@ -56,7 +56,7 @@ type model struct {
 	layout
 	lib     *library
 	series  *series // nil for a mixture on its own
-	isPilot bool    // whether a series is learnt from it
+	hinting bool    // whether its verdicts mark the Displaced sources
 	views   []*view // finest first
 	values  []float64
 	held    []bool    // for each amount
@@ -95,18 +95,20 @@ const typicalScatter = 0.01
 // firstScatter leaves the multiplets free at first, so that those at odds with the rest can show.
 const firstScatter = 0.3
 
-// newModel returns a model that has not been fitted yet. A spare work space, if there is one, is of the same library.
-func newModel(lib *library, x patch, noise float64, spare *workSpace) *model {
+// model returns one that has not been fitted yet. It takes over a spare work space, if the library has one.
+func (m mixture) model() *model {
+	lib := m.lib
+	spare, _ := lib.spare.Get().(*workSpace)
 	if spare == nil {
 		spare = &workSpace{equations: lsq.New(1)}
 		for i := range lib.scales {
 			spare.everyView = append(spare.everyView, newView(&lib.scales[i]))
 		}
 	}
-	f := &model{lib: lib, workSpace: spare, variation: variation{spread: lib.limit, shiftScale: lib.limit, scatter: firstScatter}, held: make([]bool, len(lib.members))}
+	f := &model{lib: lib, hinting: m.hints, workSpace: spare, variation: variation{spread: lib.limit, shiftScale: lib.limit, scatter: firstScatter}, held: make([]bool, len(lib.members))}
 	f.views = slices.Clone(f.everyView)
 	for _, v := range f.views {
-		v.show(x, noise)
+		v.show(m.x, m.noise)
 	}
 	f.layout = layout{len(lib.members), len(lib.multiplets), len(lib.baseline)}
 	if lib.baseline != nil {
@@ -114,6 +116,9 @@ func newModel(lib *library, x patch, noise float64, spare *workSpace) *model {
 	}
 	f.pinned, f.anchors = make([]bool, f.multiplets), make([]float64, f.multiplets)
 	f.values, f.errors = make([]float64, f.size()), make([]float64, f.sources)
+	for _, e := range m.held {
+		f.held[e.Source], f.values[e.Source] = true, e.Value*lib.units[e.Source]/m.unit
+	}
 	return f
 }
 
@@ -246,10 +251,8 @@ func (f *model) expectedShift(m int) pair {
 	sum, weight := f.drift, 1.0
 	for _, other := range f.lib.members[f.lib.multiplets[m].source] {
 		if other != m {
-			w := 1 / f.lib.multiplets[other].varianceFactor
-			shift := f.shift(other)
-			floats.AddScaled(sum[:], w, shift[:])
-			weight += w
+			w, shift := 1/f.lib.multiplets[other].varianceFactor, f.shift(other)
+			sum, weight = pair{sum[across] + w*shift[across], sum[along] + w*shift[along]}, weight+w
 		}
 	}
 	return pair{sum[across] / weight, sum[along] / weight}

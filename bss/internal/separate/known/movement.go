@@ -52,7 +52,7 @@ type Place struct {
 
 // Relocate returns the spectra with each multiplet moved as the nearest of its source's places says.
 func Relocate(ctx context.Context, spectra *mat.Dense, axes []spectrum.Axis, places []Place) (*mat.Dense, error) {
-	lib, units, err := newLibrary(ctx, Problem{X: spectra, S: spectra, Axes: axes})
+	lib, err := newLibrary(ctx, Problem{X: spectra, S: spectra, Axes: axes})
 	if err != nil {
 		return nil, err
 	}
@@ -69,15 +69,16 @@ func Relocate(ctx context.Context, spectra *mat.Dense, axes []spectrum.Axis, pla
 				return cmp.Compare(floats.Distance(a.Centre, centre, 2), floats.Distance(b.Centre, centre, 2))
 			})
 			change.add(-1, p)
+			var by [2]int // Whole points keep the lines as they are.
 			for d, grid := range lib.grids {
 				if lib.axes[d].Len() > 1 {
-					p = p.shifted(lib.side(d), math.Round(nearest.Shift[d]/grid.Step)) // Whole points keep the lines as they are.
+					by[lib.side(d)] = int(math.Round(nearest.Shift[d] / grid.Step))
 				}
 			}
-			change.add(1, p)
+			change.add(1, p.moved(by[across], by[along]))
 		}
 		row := make([]float64, spectra.RawMatrix().Cols)
-		lib.gather(row, change, units[k])
+		lib.gather(row, change, lib.units[k])
 		floats.Add(moved.RawRowView(k), row)
 	})
 	return moved, nil

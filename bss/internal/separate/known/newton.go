@@ -10,13 +10,14 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
-// improve reweighs the views and takes a step.
-func (f *model) improve(views []*view, leastMisfit float64, sameCurvature bool) float64 {
+// improve reweighs the views and takes a step. It is given the fall in χ² of the step before, or infinity, and returns its own.
+func (f *model) improve(views []*view, leastMisfit, fall float64) float64 {
 	for _, v := range views {
 		f.update(v)
 		v.reweigh(leastMisfit, 1/math.Sqrt(float64(len(views))))
 	}
-	return f.step(views, sameCurvature)
+	// A step of less than two standard errors in each parameter leaves the curvature much as it was.
+	return f.step(views, fall < 4*float64(len(f.free)))
 }
 
 // step takes one damped Gauss–Newton step, and returns the fall in χ². With sameCurvature,

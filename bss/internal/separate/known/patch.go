@@ -53,6 +53,12 @@ func (p *patch) reuse(b box) patch {
 	return *p
 }
 
+// blank is reuse, with zeros.
+func (p *patch) blank(b box) patch {
+	clear(p.reuse(b).values)
+	return *p
+}
+
 // copyOf makes the patch a copy of q, in its old memory if that will do.
 func (p *patch) copyOf(q patch) patch {
 	*p = patch{q.box, append(p.values[:0], q.values...)}
@@ -80,33 +86,21 @@ func (p patch) on(b box) patch {
 	return q
 }
 
-// times returns the pointwise product.
-func (p patch) times(q patch) patch {
-	product := newPatch(p.meet(q.box))
-	for i := range product.rows {
-		kernel.Times(product.line(product.box, i), p.line(product.box, i), q.line(product.box, i))
+// multiply multiplies the patch by q, whose box holds its own. It returns the patch.
+func (p patch) multiply(q patch) patch {
+	for i := range p.rows {
+		kernel.Times(p.line(p.box, i), p.line(p.box, i), q.line(p.box, i))
 	}
-	return product
+	return p
 }
 
-func (p patch) dot(q patch) (sum float64) {
-	b := p.meet(q.box)
-	for i := range b.rows {
-		sum += kernel.Dot(p.line(b, i), q.line(b, i))
-	}
-	return sum
-}
-
-// dots returns the dot with q of the patch at each move that keeps it within q's box, row after row.
+// dots returns the dot product of the patch with q at each move that keeps it within q's box, row after row.
 func (p patch) dots(q patch) []float64 {
 	sums := newPatch(box{0, 0, q.rows - p.rows + 1, q.columns - p.columns + 1})
-	if q.rows == 1 {
-		kernel.Filter(sums.values, q.values, p.values, 1)
-		return sums.values
-	}
-	part := make([]float64, sums.columns)
+	part := make([]float64, min(p.rows-1, 1)*sums.columns) // for the rows after the first
 	for down := range sums.rows {
-		for i := range p.rows {
+		kernel.Filter(sums.line(sums.box, down), q.values[down*q.columns:], p.line(p.box, 0), 1)
+		for i := 1; i < p.rows; i++ {
 			kernel.Filter(part, q.values[(down+i)*q.columns:], p.line(p.box, i), 1)
 			floats.Add(sums.line(sums.box, down), part)
 		}

@@ -83,17 +83,27 @@ func (p patch) differentiate(dst patch, axis int, h float64) {
 	}
 }
 
-// move shifts cells by a distance in points: dst gets the fraction of a cell, and the box that it returns the rest.
-func (f *model) move(step [2]int, dst []float64, p patch, shift pair) box {
+// withRim adds the zeros that move needs around some cells. Along a row they are wide enough for it to skip those at the ends.
+func (b box) withRim(is2D bool) box {
+	if is2D {
+		b = b.grown(-firstLagrange, 0)
+	}
+	return b.grown(0, lagrangeTaps-1)
+}
+
+// move shifts cells that have a rim by a distance in points: dst gets the fraction of a cell, and the box that it returns the rest.
+func (w *workSpace) move(step [2]int, dst []float64, p patch, shift pair) box {
 	rows, columns := shift[across]/float64(step[across]), shift[along]/float64(step[along])
 	wholeRows, wholeColumns := math.Floor(rows), math.Floor(columns)
 	if rows != wholeRows {
-		f.between = sized(f.between, len(dst))
+		w.between = sized(w.between, len(dst))
 		taps := lagrange(rows - wholeRows)
-		p.filter(f.between, across, stencil{firstLagrange, taps[:]})
-		p.values = f.between
+		p.filter(w.between, across, stencil{firstLagrange, taps[:]})
+		p.values = w.between
 	}
 	taps := lagrange(columns - wholeColumns)
-	p.filter(dst, along, stencil{firstLagrange, taps[:]})
+	clear(dst[:-firstLagrange])
+	clear(dst[len(dst)+firstLagrange:])
+	kernel.Filter(dst[-firstLagrange:][:len(dst)-lagrangeTaps+1], p.values, taps[:], 1)
 	return p.moved(int(wholeRows), int(wholeColumns)).box
 }

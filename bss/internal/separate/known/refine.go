@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // fit refines a mixture from what the series has in common. One that is unlike the pilots is also searched in full.
@@ -45,8 +47,9 @@ func (f *model) addedOdds(k int) float64 {
 	switch {
 	case f.expects(k): // It is there in whatever amount, so choosing one costs nothing.
 		return sure + math.Log(amountSteps)
-	case f.series != nil:
-		return f.series.odds[k]
+	case f.series != nil: // Laplace's rule, but only against it: the same stray peak can mislead every pilot.
+		showing, pilots := f.series.showing[k], len(f.series.leftovers)
+		return min(math.Log(float64(showing+1)/float64(pilots-showing+1)), 0)
 	}
 	return 0
 }
@@ -84,7 +87,13 @@ func (f *model) skim(ctx context.Context) bool {
 	f.outline(second[0])
 	f.descend(ctx, second, roughMisfit, 1)
 	f.scatter = 2 * typicalScatter
-	f.fitTogether(ctx, second)
+	fall := f.improve(second, fineMisfit, math.Inf(1)) // After it most multiplets are settled, and need no search.
+	f.search(ctx, second[0])
+	for range 2 {
+		fall = f.improve(second, fineMisfit, fall)
+	}
+	f.learnShifts(second[0])
+	f.learnScatter()
 	f.outline(finest)
 	f.update(finest)
 	if finest.reweigh(fineMisfit, 1); !f.fitsClosely() {
@@ -154,14 +163,18 @@ func (f *model) findDrift(v *view) (drift pair) {
 	votes := make([]float64, 2*reach+1)
 	for _, m := range f.live {
 		t, multiplet := v.templates[m], f.lib.multiplets[m]
-		overlaps := t.dots(v.data.on(t.grown(0, reach)))
+		overlaps := t.on(t.core).dots(v.data.on(t.core.grown(0, reach)))
 		floats.AddConst(-floats.Min(overlaps), overlaps)
 		if best := floats.Max(overlaps); best > 0 {
 			floats.AddScaled(votes, math.Sqrt(f.series.values[multiplet.source]*multiplet.area)/best, overlaps)
 		}
 	}
-	if floats.Max(votes) > 0 {
-		drift[along] = float64((floats.MaxIdx(votes) - reach) * v.step[along])
+	if best := floats.MaxIdx(votes); votes[best] > 0 {
+		cells := float64(best - reach)
+		if best > 0 && best < 2*reach {
+			cells += dsp.Vertex(votes[best-1], votes[best], votes[best+1])
+		}
+		drift[along] = cells * float64(v.step[along])
 	}
 	return drift
 }

@@ -84,8 +84,7 @@ func (e *enlarger) add(to patch, factor float64, l resolution, cells patch) {
 	taps, first, step := l.stencils[along].taps, l.stencils[along].first, l.step[along]
 	reach, count := (len(taps)-1)/step+1, (to.columns-1)/step+1
 	origin := int(math.Floor(float64(to.left-first)/float64(step))) - reach
-	padded, k := e.padded.reuse(box{to.top, origin, to.rows, count + reach + 1}), l.stencils[across]
-	clear(padded.values)
+	padded, k := e.padded.blank(box{to.top, origin, to.rows, count + reach + 1}), l.stencils[across]
 	for i := range cells.rows {
 		for j, tap := range k.taps {
 			row := patch{box{(cells.top+i)*l.step[across] + k.first + j, cells.left, 1, cells.columns}, cells.line(cells.box, i)}

@@ -9,8 +9,12 @@ import (
 // screen returns the tests of the sources outside the model. In a series, most are ruled out by the
 // height of the residual alone, and only those that a new peak may belong to are scanned. One that
 // a scan has found no sign of is not scanned again, until a source leaves its peaks to the residual.
-func (t *selection) screen(ctx context.Context, b *nullModel) []sourceTest {
+func (t *selection) screen(ctx context.Context) []sourceTest {
 	outside := t.model.outside()
+	if len(outside) == 0 {
+		return nil
+	}
+	b := t.newNullModel()
 	if t.series == nil {
 		return t.scanAll(ctx, b, outside, t.scan)
 	}
@@ -20,7 +24,7 @@ func (t *selection) screen(ctx context.Context, b *nullModel) []sourceTest {
 	for _, k := range outside {
 		if i := slices.IndexFunc(t.outside, func(h sourceTest) bool { return h.source == k }); i >= 0 && t.outside[i].multiplets != nil && t.outside[i].evidence < 0 {
 			ruledOut = append(ruledOut, t.outside[i])
-		} else if limit, suspect := t.bound(b, k, peaks); suspect || t.series.seen[k] || t.expects(k) {
+		} else if limit, suspect := t.bound(b, k, peaks); suspect || t.series.showing[k] > 0 || t.expects(k) {
 			suspects = append(suspects, k)
 		} else {
 			ruledOut = append(ruledOut, sourceTest{source: k, evidence: math.Inf(-1), limit: limit})

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -88,29 +87,26 @@ func (m mover) shiftAt(v *view, to move) pair {
 // tolerance is the residual that still counts as a match for a multiplet of that height.
 func (v *view) tolerance(height float64) float64 { return math.Hypot(3*v.noise, 0.15*height) }
 
-// robustCosts returns the change in Σ log(1 + r²/tolerance²) from subtracting p, after each of some moves.
+// robustCosts returns the change in Σ log(1 + r²/tolerance²) from subtracting p from the residual, after each of some moves.
 // The logarithm prefers a peak that matches to a taller one that merely covers it.
-func robustCosts(residual, p patch, moves box, tolerance float64) []float64 {
+func (v *view) robustCosts(p patch, moves box, tolerance float64) []float64 {
 	const (
 		beyond = 1e30 // so tall that p changes nothing outside the spectrum
 		run    = 32   // terms, whose product stays in range unless p is a thousand times the tolerance
 	)
 	x := patch{box: box{p.top + moves.top, p.left + moves.left, p.rows + moves.rows - 1, p.columns + moves.columns - 1}}
-	space := spareValues.Get().(*[]float64)
-	defer spareValues.Put(space)
-	*space = sized(*space, 2*x.size()+p.size()+moves.size())
-	rest := *space
+	v.scratch = sized(v.scratch, 2*x.size()+p.size()+moves.size())
+	rest := v.scratch
 	take := func(n int) (values []float64) { values, rest = rest[:n:n], rest[n:]; return values }
-	if x.values = take(x.size()); x.meet(residual.box) != x.box {
+	if x.values = take(x.size()); x.meet(v.frame) != x.box {
 		fill(x.values, beyond)
 	}
-	for i, inside := 0, x.meet(residual.box); i < inside.rows; i++ {
-		floats.ScaleTo(x.line(inside, i), 1/tolerance, residual.line(inside, i))
+	for i, inside := 0, x.meet(v.frame); i < inside.rows; i++ {
+		floats.ScaleTo(x.line(inside, i), 1/tolerance, v.residual.line(inside, i))
 	}
 	pattern, weights := floats.ScaleTo(take(p.size()), 1/tolerance, p.values), take(x.size())
-	for i, r := range x.values {
-		weights[i] = 1 / (1 + r*r)
-	}
+	clear(weights)
+	kernel.InverseVariances(weights, x.values, 1, 1, 1)
 	costs, products := make([]float64, moves.size()), take(moves.size())
 	fill(products, 1)
 	for down := range moves.rows {
@@ -132,18 +128,15 @@ func robustCosts(residual, p patch, moves box, tolerance float64) []float64 {
 	return costs
 }
 
-// spareValues holds the work space of robustCosts.
-var spareValues = sync.Pool{New: func() any { return new([]float64) }}
-
 func fill(values []float64, v float64) {
 	for i := range values {
 		values[i] = v
 	}
 }
 
-// ranked returns the multiplet's best few distinct places in a residual that lacks it, best first.
-func (m mover) ranked(residual patch, tolerance float64, most int) (best []move, lowest float64) {
-	costs := robustCosts(residual, m.core, m.moves, tolerance)
+// ranked returns the multiplet's best few distinct places in the view, whose residual lacks it, best first.
+func (m mover) ranked(v *view, tolerance float64, most int) (best []move, lowest float64) {
+	costs := v.robustCosts(m.core, m.moves, tolerance)
 	floats.Add(costs, m.penalties.values)
 	i := floats.MinIdx(costs)
 	for lowest = costs[i]; best == nil || !math.IsInf(costs[i], 1); i = floats.MinIdx(costs) {
@@ -185,20 +178,20 @@ func (f *model) search(ctx context.Context, v *view) {
 		}
 		lifted := f.lift(v, m)
 		v.residual.add(1, lifted.patch)
-		best, _ := lifted.ranked(v.residual, v.tolerance(height(m)), 1)
+		best, _ := lifted.ranked(v, v.tolerance(height(m)), 1)
 		f.settle(v, lifted, best[0])
 	}
 	// Traces are many in measured spectra, and too small for their places to matter to an amount.
 	order = slices.DeleteFunc(order, func(m int) bool { return f.lib.multiplets[m].trace })
 	cores := make([]box, f.multiplets)
 	for _, m := range order {
-		cores[m] = boxOfCore(v.templates[m].patch).grown(int(f.lib.limit[across]/2)/v.step[across], int(f.lib.limit[along]/2)/v.step[along])
+		cores[m] = v.templates[m].core.grown(int(f.lib.limit[across]/2)/v.step[across], int(f.lib.limit[along]/2)/v.step[along])
 		cores[m].left += int(f.anchors[m]) / v.step[along]
 	}
 	for i, a := range order {
 		for _, b := range order[i+1:] {
 			if ctx.Err() == nil && height(b) > height(a)/10 && cores[a].meet(cores[b]).rows > 0 && (!f.isAsSearched(v, a) || !f.isAsSearched(v, b)) && (!f.isSettled(v, a) || !f.isSettled(v, b)) {
-				f.searchPair(v, f.lift(v, a), f.lift(v, b))
+				f.searchPair(v, a, b)
 			}
 		}
 	}
@@ -221,32 +214,36 @@ func (f *model) isAsSearched(v *view, m int) bool {
 		math.Abs(shift[across]-then.shift[across]) <= v.blur[across] && math.Abs(shift[along]-then.shift[along]) <= v.blur[along]
 }
 
-func (f *model) searchPair(v *view, a, b mover) {
+func (f *model) searchPair(v *view, one, other int) {
 	const candidates = 4
-	tolerance := v.tolerance(math.Sqrt(a.tallest() * b.tallest()))
-	fits := func(m mover) bool { return v.residual.tallestIn(m.core.box) < v.tolerance(m.tallest()) }
-	if fits(a) && fits(b) {
+	fits := func(m int) bool {
+		p := f.placed(v, m).patch
+		return v.residual.tallestIn(boxOfCore(p)) < v.tolerance(f.amount(m)*p.tallest())
+	}
+	if fits(one) && fits(other) {
 		return
 	}
+	a, b := f.lift(v, one), f.lift(v, other)
+	tolerance := v.tolerance(math.Sqrt(a.tallest() * b.tallest()))
 	v.residual.add(1, a.patch)
 	v.residual.add(1, b.patch)
 	var bestA, bestB move
 	lowest := math.Inf(1)
 	try := func(first, second mover, to move) (then move, better bool) {
-		cost := robustCosts(v.residual, first.core, to.box(), tolerance)[0] + first.penalties.line(to.box(), 0)[0]
+		cost := v.robustCosts(first.core, to.box(), tolerance)[0] + first.penalties.line(to.box(), 0)[0]
 		v.residual.add(-1, first.at(to))
-		next, rest := second.ranked(v.residual, tolerance, 1)
+		next, rest := second.ranked(v, tolerance, 1)
 		v.residual.add(1, first.at(to))
 		better, lowest = cost+rest < lowest, min(cost+rest, lowest)
 		return next[0], better
 	}
-	placesA, _ := a.ranked(v.residual, tolerance, candidates)
+	placesA, _ := a.ranked(v, tolerance, candidates)
 	for _, to := range append([]move{{}}, placesA...) {
 		if then, better := try(a, b, to); better {
 			bestA, bestB = to, then
 		}
 	}
-	placesB, _ := b.ranked(v.residual, tolerance, candidates)
+	placesB, _ := b.ranked(v, tolerance, candidates)
 	for _, to := range placesB {
 		if then, better := try(b, a, to); better {
 			bestA, bestB = then, to

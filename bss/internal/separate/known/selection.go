@@ -165,7 +165,7 @@ type selection struct {
 func (t *selection) addLikely(ctx context.Context) (changed bool) {
 	// The fit has given some of a left-out source's signal to its neighbours, so its evidence is too low, and the threshold is lowered.
 	least := -t.priorOdds(len(t.admitted)) - sure/2
-	t.outside = t.screen(ctx, t.newNullModel())
+	t.outside = t.screen(ctx)
 	slices.SortStableFunc(t.outside, byEvidence)
 	for _, h := range t.outside {
 		if !(h.evidence+t.addedOdds(h.source) > least) || t.tried[h.source] || ctx.Err() != nil {

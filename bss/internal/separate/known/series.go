@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // The samples of a series share most of their compounds, and each multiplet's offset from the library.
@@ -20,8 +21,7 @@ const (
 type series struct {
 	lib      *library  // with the multiplets where the series has them
 	expected []bool    // for each source, whether the series clearly holds it
-	seen     []bool    // or any pilot has shown it
-	odds     []float64 // the log of the factor by which the pilots lower its prior odds
+	showing  []int     // and how many pilots show it
 	values   []float64 // the typical parameters of the expected sources
 
 	variation                   // its shiftScale is that of the offsets from the known spectra, and its spread that between mixtures
@@ -33,12 +33,15 @@ type series struct {
 	hints       map[int]Finding // on the sources that may lie beyond the tolerance, though the pilots are not sure of it
 }
 
-// pilot is a mixture that has been searched in full.
+// pilot is a mixture that has been searched in full. Its model has left its work space to the next.
 type pilot struct {
 	*model
 	findings    []Finding
 	unexplained float64
 	hints       map[int]Finding
+	leftover    leftover
+	finest      int  // the scale at which it ended
+	isClose     bool // whether it fits closely there
 }
 
 // learnSeries searches pilots that are spread evenly over the mixtures.
@@ -49,16 +52,19 @@ func learnSeries(ctx context.Context, lib *library, mixtures int, modelOf func(n
 			return
 		}
 		f := modelOf(i * (mixtures - 1) / (len(pilots) - 1))
-		f.isPilot = true
+		f.hinting = false // followOthers does more.
 		if findings, _ := f.run(ctx); ctx.Err() == nil {
-			pilots[i] = pilot{model: f, findings: findings, unexplained: f.unexplained()}
-			pilots[i].hints = pilots[i].followOthers(ctx)
+			p := pilot{model: f, findings: findings, unexplained: f.unexplained(), finest: len(lib.scales) - len(f.views), isClose: f.fitsClosely()}
+			p.hints = p.followOthers(ctx)
+			p.leftover = f.leftover()
+			pilots[i] = p
+			f.release()
 		}
 	})
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	s := &series{expected: make([]bool, len(lib.members)), seen: make([]bool, len(lib.members)), odds: make([]float64, len(lib.members))}
+	s := &series{expected: make([]bool, len(lib.members)), showing: make([]int, len(lib.members))}
 	s.values, s.hints = make([]float64, pilots[0].size()), map[int]Finding{}
 	s.scatter = max(medianOf(pilots, func(p pilot) float64 { return p.scatter }), 2*typicalScatter)
 	s.unexplained = medianOf(pilots, func(p pilot) float64 { return p.unexplained })
@@ -71,10 +77,10 @@ func learnSeries(ctx context.Context, lib *library, mixtures int, modelOf func(n
 		s.learnSource(pilots, k, offsets)
 	}
 	s.learnSpread(pilots, offsets)
-	closely := slices.DeleteFunc(slices.Clone(pilots), func(p pilot) bool { return !p.fitsClosely() })
+	closely := slices.DeleteFunc(slices.Clone(pilots), func(p pilot) bool { return !p.isClose })
 	s.skims = 2*len(closely) > len(pilots) && s.finest < s.coarsest
 	for _, p := range pilots {
-		s.leftovers = append(s.leftovers, p.leftover())
+		s.leftovers = append(s.leftovers, p.leftover)
 		maps.Copy(s.hints, p.hints)
 	}
 	var err error
@@ -87,8 +93,7 @@ func medianOf(pilots []pilot, value func(pilot) float64) float64 {
 	for i, p := range pilots {
 		values[i] = value(p)
 	}
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+	return dsp.Select(values, 0.5)
 }
 
 // learnSource decides whether the series holds source k, and if so sets the offsets of its multiplets, in whole points.
@@ -107,10 +112,8 @@ func (s *series) learnSource(pilots []pilot, k int, offsets []pair) {
 			likely++
 		}
 	}
-	s.seen[k] = len(showing) > 0
-	if s.expected[k] = certain > 1 || (2*likely > len(pilots) && (certain > 0 || far)) || (s.seen[k] && pilots[0].lib.present[k]); !s.expected[k] {
-		// Laplace's rule, but only against it: the same stray peak can mislead every pilot.
-		s.odds[k] = min(math.Log(float64(len(showing)+1)/float64(len(pilots)-len(showing)+1)), 0)
+	s.showing[k] = len(showing)
+	if s.expected[k] = certain > 1 || (2*likely > len(pilots) && (certain > 0 || far)) || (len(showing) > 0 && pilots[0].lib.present[k]); !s.expected[k] {
 		return
 	}
 	f := pilots[0].model
@@ -145,7 +148,7 @@ func (s *series) learnSpread(pilots []pilot, offsets []pair) {
 		})
 	}
 	// The scales that most pilots have given up are not tried again, and a mixture is free to give up one more.
-	s.finest = int(medianOf(pilots, func(p pilot) float64 { return float64(len(lib.scales) - len(p.views)) }))
+	s.finest = int(medianOf(pilots, func(p pilot) float64 { return float64(p.finest) }))
 	s.coarsest = s.finest + 1
 	for s.coarsest < len(lib.scales) && lib.scales[s.coarsest].blur[along] < 2*s.spread[along] {
 		s.coarsest++
@@ -156,7 +159,7 @@ func (s *series) learnSpread(pilots []pilot, offsets []pair) {
 // movedBy returns the library with each multiplet some whole points away.
 func (lib *library) movedBy(ctx context.Context, offsets []pair) (*library, error) {
 	moved := *lib
-	moved.multiplets, moved.scales = slices.Clone(lib.multiplets), nil
+	moved.multiplets = slices.Clone(lib.multiplets)
 	for i, offset := range offsets {
 		m, rows, columns := &moved.multiplets[i], int(offset[across]), int(offset[along])
 		m.patch, m.offset = m.moved(rows, columns), pair{m.offset[across] + offset[across], m.offset[along] + offset[along]}

@@ -37,16 +37,26 @@ type shiftScan struct {
 	possible     []int
 }
 
-// scanShifts correlates multiplet m with the residual at each shift. It first adds back the amount that the model has subtracted.
-func (f *model) scanShifts(b *nullModel, m int, subtracted float64) shiftScan {
+// scanSource scans each multiplet of source k, which the residual lacks if it is subtracted.
+func (f *model) scanSource(b *nullModel, k int, subtracted bool) (scans []shiftScan) {
+	for _, m := range f.lib.members[k] {
+		scans = append(scans, f.scanShifts(b, m, subtracted))
+	}
+	return scans
+}
+
+// scanShifts correlates multiplet m with the residual at each shift. If the model has subtracted it, it is first added back.
+func (f *model) scanShifts(b *nullModel, m int, subtracted bool) shiftScan {
 	placed, now := f.placed(b.view, m).patch, f.shift(m)
 	window := boxOfCore(placed).grown(0, len(b.low.taps)/8)
-	template := b.split(placed, window)
+	template := b.split(placed.on(window.grown(0, len(b.low.taps)/2)))
 	low, high := b.reach(now, b.limits)
 	region := box{window.top + low[across], window.left + low[along], window.rows + high[across] - low[across], window.columns + high[along] - low[along]}
 	partial := b.residual.on(region.grown(0, len(b.low.taps)/2))
-	partial.add(subtracted, placed)
-	precision, residual := b.precision.on(region), b.split(partial, region)
+	if subtracted {
+		partial.add(f.amount(m), placed)
+	}
+	precision, residual := b.precision.on(region), b.split(partial)
 
 	cells := float64(window.rows*window.columns) / b.cellsPerValue()
 	s := shiftScan{values: [bands]float64{fine: cells * (smoothing - 1) / smoothing, smooth: cells / smoothing}, height: placed.tallest(), missing: missing}
@@ -60,9 +70,9 @@ func (f *model) scanShifts(b *nullModel, m int, subtracted float64) shiftScan {
 	var overlaps, energies, withouts [bands][]float64
 	ones, total := patch{window, slices.Repeat([]float64{1}, window.size())}, 0.0
 	for band, r := range residual {
-		weighted := r.times(precision)
-		overlaps[band], withouts[band] = template[band].dots(weighted), ones.dots(weighted.times(r))
-		energies[band] = template[band].times(template[band]).dots(precision)
+		weighted := r.on(region).multiply(precision)
+		overlaps[band] = template[band].dots(weighted)
+		withouts[band], energies[band] = ones.dots(weighted.multiply(r)), template[band].multiply(template[band]).dots(precision)
 	}
 	s.sites = make([]site, 0, len(overlaps[fine]))
 	for rows := low[across]; rows <= high[across]; rows++ {
@@ -100,10 +110,7 @@ func (f *model) scanShifts(b *nullModel, m int, subtracted float64) shiftScan {
 // perSite is how many logarithms, and then powers, a site needs. Those of all sites are taken together.
 const perSite = bands + 1
 
-// studentCost is −log of Student's density, but for a constant.
-func studentCost(z float64) float64 { return (lsq.Tails + 1) / 2 * math.Log1p(z*z/lsq.Tails) }
-
-// studentDensity is e to the power of −studentCost, for an odd number of degrees of freedom.
+// studentDensity is Student's, but for a constant factor, for an odd number of degrees of freedom.
 func studentDensity(z float64) float64 {
 	inverse := 1.0
 	for range (lsq.Tails + 1) / 2 {
@@ -124,17 +131,6 @@ func positive(v float64) float64 {
 // expected one plus that of what is left. Each value adds the fall of its logarithm to the log likelihood.
 func (s *shiftScan) variance(at *site, band int, amount float64) float64 {
 	return s.values[band] + positive(at.without[band]+amount*(amount*at.energy[band]-2*at.overlap[band]))
-}
-
-// within returns the amount of a range that fits the site best.
-func (at *site) within(least, most float64) float64 {
-	switch {
-	case at.amount < least:
-		return least
-	case at.amount > most:
-		return most
-	}
-	return at.amount
 }
 
 // The chance that a stray peak at a site would match as well caps what any match can prove. It is the product of two.
@@ -184,7 +180,7 @@ func (b *nullModel) testMultiplet(s *shiftScan, amount float64) (part multipletT
 	least, most := amount/math.Sqrt(amountStep), amount*math.Sqrt(amountStep)
 	for i := range s.sites {
 		at, logs := &s.sites[i], (*[perSite]float64)(s.logs[perSite*i:])
-		own := at.within(least, most)
+		own := min(max(at.amount, least), most) // the amount of that range that fits the site best
 		logs[fine], logs[smooth], logs[bands] = s.variance(at, fine, own), s.variance(at, smooth, own), s.variance(at, smooth, least)
 	}
 	kernel.Log(s.logs)
@@ -207,7 +203,7 @@ func (b *nullModel) testMultiplet(s *shiftScan, amount float64) (part multipletT
 	for j, i := range possible {
 		at, p := &s.sites[i], (*[perSite]float64)(powers[perSite*j:])
 		inverseRatio, samePattern, room := p[0], p[1], p[2]
-		factor := (1 - reshaped) / (inverseRatio + crowding*s.sameSize(at, at.within(least, most))*samePattern)
+		factor := (1 - reshaped) / (inverseRatio + crowding*s.sameSize(at, min(max(at.amount, least), most))*samePattern)
 		factor = at.prior * (factor + reshaped*room)
 		if at.usual {
 			usual += factor

@@ -1,8 +1,6 @@
 package known
 
 import (
-	"math"
-
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
@@ -44,21 +42,13 @@ func (p patch) filter(dst []float64, axis int, k stencil) {
 	}
 }
 
-// shifted moves the patch by any distance.
-func (p patch) shifted(axis int, by float64) patch {
-	if by == 0 {
-		return p
-	}
-	taps := lagrange(by - math.Floor(by))
-	return p.convolved(axis, stencil{firstLagrange - int(math.Floor(by)), taps[:]})
-}
-
-const firstLagrange = -3
+const firstLagrange, lagrangeTaps = -3, 6
 
 // lagrange returns the six-point filter that moves a signal by a fraction x of a cell.
-func lagrange(x float64) [6]float64 {
+func lagrange(x float64) [lagrangeTaps]float64 {
 	a, b, c, d, e, f := x-3, x-2, x-1, x, x+1, x+2
-	return [6]float64{b * c * d * e * f / 120, -a * c * d * e * f / 24, a * b * d * e * f / 12, -a * b * c * e * f / 12, a * b * c * d * f / 24, -a * b * c * d * e / 120}
+	ab, cd, ef := a*b, c*d, e*f
+	return [lagrangeTaps]float64{b * cd * ef / 120, -a * cd * ef / 24, ab * d * ef / 12, -ab * c * ef / 12, ab * cd * f / 24, -ab * cd * e / 120}
 }
 
 func gaussian(deviation float64) stencil { return centred(dsp.Bell(deviation)...) }

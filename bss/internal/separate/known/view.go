@@ -35,7 +35,7 @@ type view struct {
 	bestMisfit float64 // the same where the model fits best
 
 	// Work space.
-	squares, quiet, underPeaks []float64
+	scratch, quiet, underPeaks []float64
 	fourier                    *dsp.Filterer
 }
 
@@ -78,7 +78,7 @@ func (f *model) outline(v *view) {
 	for j, spline := range v.baseline {
 		signal.add(-f.values[f.background(j)], spline)
 	}
-	const sampled = 4096 // cells, which place a quartile within a fiftieth of the noise
+	const sampled = 1024 // cells, which place a quartile within a twentieth of the noise
 	v.quiet = v.quiet[:0]
 	for i, stride := 0, len(signal.values)/sampled|1; i < len(signal.values); i += stride {
 		v.quiet = append(v.quiet, signal.values[i])
@@ -89,22 +89,9 @@ func (f *model) outline(v *view) {
 
 // envelop replaces p by |p|, falling no faster than by a factor e over a length along each row.
 func (p patch) envelop(length float64) {
-	decay := math.Exp(-1 / length)
 	for row := range slices.Chunk(p.values, p.columns) {
-		// The two directions do not wait for each other, and may be taken in either order at any cell.
-		var fromLeft, fromRight float64
-		for i, j := 0, len(row)-1; j >= 0; i, j = i+1, j-1 {
-			fromLeft = larger(math.Abs(row[i]), decay*fromLeft)
-			row[i] = fromLeft
-			fromRight = larger(math.Abs(row[j]), decay*fromRight)
-			row[j] = fromRight
-		}
+		kernel.Envelop(row, math.Exp(-1/length))
 	}
-}
-
-// larger is max for numbers that are not negative. Their bits rise with them, and are quicker to compare.
-func larger(a, b float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
 }
 
 // dispersion returns the Hilbert transform of the data, which are 1D.
@@ -126,9 +113,9 @@ func (v *view) reweigh(leastMisfit, share float64) {
 	for _, run := range v.watched {
 		envelope, data, residual, local := v.envelope.line(run, 0), v.data.line(run, 0), v.residual.line(run, 0), v.weights.line(run, 0)
 		signal := v.signal.line(run, 0)
-		v.squares = sized(v.squares, len(local))
-		kernel.Times(v.squares, residual, residual)
-		patch{run, v.squares}.filter(local, along, around)
+		v.scratch = sized(v.scratch, len(local))
+		kernel.Times(v.scratch, residual, residual)
+		patch{run, v.scratch}.filter(local, along, around)
 		for j := 0; j < len(local); j += 3 {
 			if j%9 == 0 && data[j] != 0 {
 				quiet = append(quiet, local[j])
@@ -142,13 +129,8 @@ func (v *view) reweigh(leastMisfit, share float64) {
 	v.misfit = max(leastMisfit, dsp.Select(underPeaks, 0.4))
 	v.bestMisfit = dsp.Select(underPeaks, 0.1)
 	v.quiet, v.underPeaks = quiet, underPeaks
-	share *= 2 / v.cellsPerValue()
 	for _, run := range v.watched {
-		weights, envelope := v.weights.line(run, 0), v.envelope.line(run, 0)
-		for j, local := range weights {
-			expected := v.misfit * envelope[j]
-			weights[j] = share / (v.noise*v.noise + expected*expected + local)
-		}
+		kernel.InverseVariances(v.weights.line(run, 0), v.envelope.line(run, 0), v.misfit, v.noise*v.noise, 2*share/v.cellsPerValue())
 	}
 }
 
@@ -156,9 +138,9 @@ func (v *view) reweigh(leastMisfit, share float64) {
 func (v *view) cost() (sum float64) {
 	for _, run := range v.watched {
 		residual := v.residual.line(run, 0)
-		v.squares = sized(v.squares, len(residual))
-		kernel.Times(v.squares, residual, residual)
-		sum += kernel.Dot(v.squares, v.weights.line(run, 0))
+		v.scratch = sized(v.scratch, len(residual))
+		kernel.Times(v.scratch, residual, residual)
+		sum += kernel.Dot(v.scratch, v.weights.line(run, 0))
 	}
 	return sum
 }

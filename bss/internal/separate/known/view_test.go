@@ -35,7 +35,9 @@ func TestAShiftIsExactForAPolynomial(t *testing.T) {
 		p.values[i] = curve(float64(i))
 	}
 	for _, by := range []float64{-2.3, 0.5, 1, 3.9} {
-		if got := p.shifted(along, by).line(box{0, 15, 1, 1}, 0)[0]; math.Abs(got-curve(15-by)) > 1e-12 {
+		moved := newPatch(p.box)
+		moved.box = new(workSpace).move([2]int{1, 1}, moved.values, p, pair{along: by})
+		if got := moved.line(box{0, 15, 1, 1}, 0)[0]; math.Abs(got-curve(15-by)) > 1e-12 {
 			t.Errorf("by %g: %g, want %g", by, got, curve(15-by))
 		}
 	}
