@@ -77,6 +77,28 @@ func TestACompoundThatNoPilotHoldsIsFound(t *testing.T) {
 	}
 }
 
+// One small singlet among unknown ones of its size, a little off its known place, is about as likely to be the compound as not.
+func TestADoubtfulCompoundThatRecursKeepsItsAmount(t *testing.T) {
+	const tubes, amount = 11, 0.05
+	unknown := []data.Multiplet{splitLine(0.5, 1, 0)}
+	for i := range 14 {
+		unknown = append(unknown, splitLine(1.7+0.083*float64(i), 1, 0))
+	}
+	c, singlet := threeSolutes(1, 1, 1).Compounds, splitLine(2.32, 1, 0)
+	e := randomMixturesOf(tubes, 4, c[0].Multiplets, c[1].Multiplets, c[2].Multiplets, []data.Multiplet{singlet}, unknown)
+	e.Shift, e.Shim = 1, 1
+	for k := 3; k < 5; k++ {
+		e.Concentrations.(*mat.Dense).SetCol(k, slices.Repeat([]float64{amount}, tubes))
+	}
+	_, truth := e.Simulate()
+	e.Compounds[3].Multiplets = []data.Multiplet{movedBy(0.006, singlet)}
+	mixtures, _ := e.Simulate()
+	rows := verdicts(t, mixtures.Unmix(bss.KnownSpectra(firstSpectra(truth.Sources, 4)), bss.Sources(4)))
+	for n := range tubes {
+		wantVerdict(t, rows[4*n+3], "tentative", "", amount)
+	}
+}
+
 // In a series the limit of an absent compound comes from the height of the residual. It must not be far above that of a full scan.
 func TestDetectionLimitsInASeriesHold(t *testing.T) {
 	e := seriesWith(9, 9, alanineMethyl, alanineAlpha)

@@ -54,6 +54,15 @@ func (f *model) addedOdds(k int) float64 {
 	return 0
 }
 
+// leeway is how far the evidence for source k may fall short. Where the odds on a name are about even, each mixture would decide
+// otherwise on the same peaks. So a source that recurs in the pilots is spared the penalty for choosing its amount. It is no surer for that.
+func (f *model) leeway(k int) float64 {
+	if f.series != nil && f.series.showing[k] > 1 && !f.expects(k) {
+		return math.Log(amountSteps)
+	}
+	return 0
+}
+
 // begin starts a mixture of a series from what the pilots have in common, and leaves it the scales that they have kept.
 func (f *model) begin() {
 	s := f.series

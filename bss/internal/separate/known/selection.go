@@ -62,19 +62,19 @@ func (f *model) dropUnlikely(strict bool) (kept []sourceTest) {
 	for i, h := range tests {
 		if f.lacking(h) != none && h.evidence < least+sure {
 			tests[i].evidence = math.Inf(-1)
-		} else if !f.held[h.source] && h.evidence > least && distinct[i] < least && (weakest == none || distinct[i] < distinct[weakest]) {
+		} else if !f.held[h.source] && h.evidence+f.leeway(h.source) > least && distinct[i] < least && (weakest == none || distinct[i] < distinct[weakest]) {
 			weakest = i
 		}
 	}
 	// Once some sources must go, the others' peaks may have been shared out wrongly. So at first
 	// only those with very strong evidence stay, and the rest are tested again on the residual of these.
 	bar := least
-	if strict && slices.ContainsFunc(tests, func(h sourceTest) bool { return !f.held[h.source] && h.evidence <= least }) {
+	if strict && slices.ContainsFunc(tests, func(h sourceTest) bool { return !f.held[h.source] && h.evidence+f.leeway(h.source) <= least }) {
 		bar += 2 * sure
 	}
 	var sources []int
 	for i, h := range tests {
-		if f.held[h.source] || (f.lib.present[h.source] && f.values[h.source] > 0) || (f.expects(h.source) && h.evidence > least) || (h.evidence > bar && i != weakest) {
+		if f.held[h.source] || (f.lib.present[h.source] && f.values[h.source] > 0) || (f.expects(h.source) && h.evidence > least) || (h.evidence+f.leeway(h.source) > bar && i != weakest) {
 			h.evidence = min(h.evidence, distinct[i]) - least
 			if f.expects(h.source) { // Its name is vouched for, but this mixture must show that its amount is not 0.
 				h.evidence -= math.Log(amountSteps)
@@ -168,13 +168,13 @@ func (t *selection) addLikely(ctx context.Context) (changed bool) {
 	t.outside = t.screen(ctx)
 	slices.SortStableFunc(t.outside, byEvidence)
 	for _, h := range t.outside {
-		if !(h.evidence+t.addedOdds(h.source) > least) || t.tried[h.source] || ctx.Err() != nil {
+		if !(h.evidence+t.addedOdds(h.source)+t.leeway(h.source) > least) || t.tried[h.source] || ctx.Err() != nil {
 			continue
 		}
 		if changed { // Those before it may have taken its peaks.
 			h = t.scan(t.newNullModel(), h.source)
 		}
-		if h.evidence+t.addedOdds(h.source) > least {
+		if h.evidence+t.addedOdds(h.source)+t.leeway(h.source) > least {
 			t.enter(h)
 			t.tried[h.source], changed = true, true
 		}
