@@ -139,7 +139,7 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 		}
 		n := float64(seeds) * float64(len(c.curves))
 		t.Logf("%s: %.0f %% covered; the error is %.2f standard errors, rms", name, 100*covered/n, math.Sqrt(squares/n))
-		if min(covered, inside)/n < 0.95-0.6/math.Sqrt(float64(seeds)) || squares/n < 0.25 {
+		if min(covered, inside)/n < 0.95-0.6/math.Sqrt(float64(seeds)) || squares/n < 0.25 || squares/n > 2 {
 			t.Errorf("%s: the intervals hold %g rates and %g concentrations of %g; mean z² is %g", name, covered, inside, n, squares/n)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/finding"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/fit"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
@@ -106,11 +107,29 @@ func (s search) score(t *fit.Trial) float64 {
 	if s.Sources > 0 {
 		wrong = max(sources-s.Sources, s.Sources-sources)
 	} else if t.Fit != nil && sources > len(s.Columns) { // Two curves with the same peaks only describe a decay that is bent.
-		wrong += min(sources-len(s.Columns), t.Fit.WithoutOwnPeak())
+		wrong += min(sources-len(s.Columns), unshown(t.Fit))
 	}
 	const forbidding = 1e12
 	wrong += s.unproven(t)
 	return t.Score() + sourceCost*float64(sources) + shapeCost*float64(len(t.Columns.(*columns).shapes)) + forbidding*float64(wrong)
+}
+
+// unshown counts the sources that have no reliable peak of their own which is precise enough to tell their curve from every other.
+func unshown(f *profile.Fit) (count int) {
+	for k := range f.Sources() {
+		nearest := 1.0
+		for l := range f.Sources() {
+			if l != k {
+				nearest = min(nearest, separate.Sine(mat.Col(nil, k, f.A), mat.Col(nil, l, f.A)))
+			}
+		}
+		if !slices.ContainsFunc(f.Own(k), func(peak profile.Feature) bool {
+			return peak.Misfit <= profile.SlightMisfit && condition.Significant*peak.Angle(f.Gain) < nearest
+		}) {
+			count++
+		}
+	}
+	return count
 }
 
 // unproven counts the terms that bend the curves of a trial and do not stand at twice their intervals. The score takes the features'

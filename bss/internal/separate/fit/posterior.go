@@ -73,30 +73,43 @@ func (p *Posterior) Differ(first, second []float64) (unknowns []int) {
 	return unknowns
 }
 
-// sandwich measures how far each place in the spectra, and each value of the features, pulls the unknowns (Huber 1967).
+// sandwich measures how far the unknowns would move without each place in the spectra (Huber 1967), and without each value of the features.
 // That includes the overlaps, drifts and changes of gain that the model lacks. Each term of a penalty counts as a place.
+//
+// A residual shows only the part of an error that the fit has not taken up, and the few strongest spectra of a series
+// have most of theirs taken up. So each value is left out of the curvature too (MacKinnon and White 1985).
 func (p *Posterior) sandwich(values int) {
+	const leastLeft = 0.1 // of an error, after the amounts have taken theirs; less would magnify mere noise
 	placeOf, places := profile.Places(p.Evidence.Features)
-	rows := func(count int) [][]float64 {
-		return slices.Collect(slices.Chunk(make([]float64, count*len(p.Values)), len(p.Values)))
+	byPlace := slices.Collect(slices.Chunk(make([]float64, places*len(p.Values)), len(p.Values)))
+	byTime := make([]*lsq.Equations, values)
+	for i := range byTime {
+		byTime[i] = lsq.New(len(p.Values))
 	}
-	byPlace, byTime := rows(places), rows(values)
-	solution := p.equations(-1, pulls{
-		ofFeature: func(feature, value, unknown int, term float64) {
-			byPlace[placeOf[feature]][unknown] += term
-			byTime[value][unknown] += term
+	all := p.equations(-1, pulls{
+		ofFeature: func(t profile.Term) {
+			floats.AddScaled(byPlace[placeOf[t.Feature]], t.Weight*t.Residual, t.Slopes)
+			own, weight := byTime[t.Value], t.Weight/max(1-t.Leverage, leastLeft)
+			floats.AddScaled(own.Downhill, weight*t.Residual, t.Slopes)
+			own.Curvature.SymRankOne(own.Curvature, -weight, mat.NewVecDense(len(t.Slopes), t.Slopes))
 		},
 		ofPenalty: func(terms []float64) { byPlace = append(byPlace, terms) },
-		ofMixture: func(mixture, unknown int, term float64) { byTime[mixture][unknown] += term },
-	}).Solve(0)
-	covariance := func(pulls [][]float64) *mat.SymDense {
-		sum := mat.NewSymDense(len(p.Values), nil)
-		for _, pull := range pulls { // Without this one, the others would pull back as much: the jackknife's allowance for few.
-			sum.SymRankOne(sum, 1+float64(p.shared())/float64(len(pulls)), mat.NewVecDense(len(p.Values), solution.StepFor(pull)))
-		}
-		return sum
+		ofMixture: func(mixture, unknown int, term float64) { byTime[mixture].Downhill[unknown] += term },
+	})
+	p.byPlace, p.byTime = mat.NewSymDense(len(p.Values), nil), mat.NewSymDense(len(p.Values), nil)
+	add := func(sum *mat.SymDense, count int, step []float64) { // Without this one, the others would pull back as much: the jackknife's allowance for few.
+		sum.SymRankOne(sum, 1+float64(p.shared())/float64(count), mat.NewVecDense(len(step), step))
 	}
-	p.byPlace, p.byTime = covariance(byPlace), covariance(byTime)
+	solution := all.Solve(0)
+	for _, pull := range byPlace {
+		add(p.byPlace, len(byPlace), solution.StepFor(pull))
+	}
+	for _, own := range byTime {
+		without := *all
+		without.Curvature = own.Curvature
+		without.Curvature.AddSym(own.Curvature, all.Curvature)
+		add(p.byTime, values, without.Solve(0).StepFor(own.Downhill))
+	}
 }
 
 // Jackknife takes the values that were fitted without each mixture in turn. No margin is then less than their scatter implies.

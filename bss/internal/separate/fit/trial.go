@@ -133,7 +133,7 @@ func (t *Trial) Slopes() []*mat.Dense {
 
 // pulls collects the terms of a gradient, to show how far each part of the data moves the answer. Any may be nil.
 type pulls struct {
-	ofFeature func(feature, value, unknown int, term float64)
+	ofFeature func(profile.Term)
 	ofPenalty func(terms []float64)
 	ofMixture func(mixture, unknown int, term float64)
 }

@@ -7,10 +7,17 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/lsq"
 )
 
+// Term is the part of one value of one feature in the equations.
+type Term struct {
+	Feature, Value   int
+	Weight, Residual float64
+	Slopes           []float64 // by each parameter
+	Leverage         float64   // the share of the value's error that the feature's amounts take up
+}
+
 // Along returns the Gauss–Newton equations of parameters that each change A by one of these matrices,
-// with the amounts eliminated (Kaufman 1975). Unless pull is nil, it is given each term of Downhill:
-// that of one value of one feature, for one parameter.
-func (f *Fit) Along(changes []*mat.Dense, pull func(feature, value, parameter int, term float64)) *lsq.Equations {
+// with the amounts eliminated (Kaufman 1975). Unless visit is nil, it is given each value of each feature.
+func (f *Fit) Along(changes []*mat.Dense, visit func(Term)) *lsq.Equations {
 	mixtures, e := f.Mixtures(), lsq.New(len(changes))
 	columns, byColumn := mat.DenseCopyOf(f.A.T()), make([]*mat.Dense, len(changes))
 	for p, change := range changes {
@@ -46,9 +53,13 @@ func (f *Fit) Along(changes []*mat.Dense, pull func(feature, value, parameter in
 				e.Add(q, p, weight*floats.Dot(slope, slopes.RawRowView(q)))
 			}
 			e.Downhill[p] += weight * floats.Dot(slope, residual)
-			for n := 0; n < mixtures && pull != nil; n++ {
-				pull(j, n, p, weight*slope[n]*residual[n])
+		}
+		for n := 0; n < mixtures && visit != nil; n++ {
+			term := Term{Feature: j, Value: n, Weight: weight, Slopes: mat.Col(nil, n, slopes), Residual: residual[n]}
+			for i := range rank {
+				term.Leverage += span.At(i, n) * span.At(i, n)
 			}
+			visit(term)
 		}
 	}
 	return e

@@ -112,8 +112,8 @@ func (f *Fit) Outlier(j int) bool {
 	return math.Sqrt(f.Variances[j]) > dsp.Reach*f.Features[j].Error(f.Gain)
 }
 
-// own returns the features that source k alone makes.
-func (f *Fit) own(k int) (features []Feature) {
+// Own returns the features that source k alone makes.
+func (f *Fit) Own(k int) (features []Feature) {
 	const ownShare = 0.95 // of a feature; the tails of other sources may make up the rest
 	for j, feature := range f.Features {
 		if f.Share(j, k) > ownShare && !f.Outlier(j) {
@@ -125,14 +125,14 @@ func (f *Fit) own(k int) (features []Feature) {
 
 // Places returns the number of separate places in the spectra at which source k has a peak of its own.
 func (f *Fit) Places(k int) int {
-	_, count := Places(f.own(k))
+	_, count := Places(f.Own(k))
 	return count
 }
 
 // HasCleanPeak reports whether source k has an integral of its own that is no more misshapen than one compound's are.
 func (f *Fit) HasCleanPeak(k int) bool {
 	const clean = 1.5 // times the impurity of the cleanest quarter
-	return slices.ContainsFunc(f.own(k), func(own Feature) bool { return own.Kind == Integral && own.Impurity < clean })
+	return slices.ContainsFunc(f.Own(k), func(own Feature) bool { return own.Kind == Integral && own.Impurity < clean })
 }
 
 // Polish alternates between choosing each feature's sources and a Gauss–Newton step on A. A constant column stays so.
