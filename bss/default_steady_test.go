@@ -290,3 +290,18 @@ func TestMixturesThatLackASourceSettleSharedPeaks(t *testing.T) {
 		e.Concentrations.(*mat.Dense).Set(1, 1, 0)
 	}
 }
+
+// Every multiplet of one compound lies a few line widths from one of the other's, and none moves.
+func TestRelativesWhosePeaksLieCloseTogetherGetAWarning(t *testing.T) {
+	t.Parallel()
+	for apart, want := range map[float64]bool{0.006: true, 0.2: false} {
+		compounds := make([][]data.Multiplet, 2)
+		for i := range 8 {
+			compounds[i%2] = append(compounds[i%2], splitLine(1+0.7*float64(i/2)+apart*float64(i%2), 2, 0))
+		}
+		r := unmixed(randomMixturesOf(8, 1, compounds...))
+		if _, warned := findingOf(r, "shared peaks"); warned != want {
+			t.Errorf("%g ppm apart: %s", apart, r)
+		}
+	}
+}

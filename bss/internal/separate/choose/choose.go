@@ -65,6 +65,12 @@ func Choose(ctx context.Context, r Request) (Choice, error) {
 	best := slices.MinFunc(fits, byCost)
 	c := Choice{Standard: -1}
 	fit := prune(best, r)
+	if fit.Sources() < best.Sources() { // The search may only have stuck at an impossible profile, so it goes on from the others.
+		more := explore(ctx, grow(fit.With(profile.Distinct(r.Features)).Fit(mat.DenseCopyOf(fit.A))), -1)[0]
+		if more = fit.Fit(more.A).LearnGain().Polish(polished); more.Cost < best.Cost && prune(more, r) == more {
+			best, fit = more, more
+		}
+	}
 	c.Fewest, c.Most = fit.Sources(), fit.Sources()
 	for _, other := range fits {
 		if other.Sources() != fit.Sources() && other.Cost < best.Cost+alike {

@@ -138,8 +138,5 @@ func gainOf(response []complex128) float64 {
 	return math.Sqrt(sum / float64(len(response)))
 }
 
-// HasTails reports whether the lines are Lorentzian in good part. Bands of solids, which are Gaussian, are not.
-func (s *Spectra) HasTails() bool {
-	const part = 0.3 // of the half width; noise lets sharpening take up to a fifth from a Gaussian line
-	return s.lorentzian > part*s.Width()/2
-}
+// HasTails reports whether the lines are more Lorentzian than Gaussian. The bands of solids are not.
+func (s *Spectra) HasTails() bool { return s.lorentzian > s.Width()/4 }

@@ -57,17 +57,19 @@ func (j *job) blends() (rivals []sources.Push) {
 	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
 	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
 	const tails = 0.05     // of another source, that sharpening leaves under lines that coincide
-	overlaps := j.sources.Overlaps()
+	overlaps, kinships := j.sources.Overlaps(), j.sources.Kinships()
 	_, count := j.A.Dims()
 	for k := range count {
 		misfit := j.sources.Misfit() - profile.Repeatability
-		if k < j.choice.Sources() && j.choice.HasCleanPeak(k) { // A blend would have shown there, so the misfit has other causes.
+		if misfit > profile.SlightMisfit && j.choice.HasCleanPeak(k) { // Only lines that coincide could hide there. They leave little misfit, so this has other causes.
 			misfit = 0
 		}
 		for l := 0; l < count && !j.Blends && !j.features.ChangesSign; l++ {
 			if overlap := max(overlaps.At(k, l), 0); l != k && !j.settled(k, l) {
 				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap. Sharpening leaves a little.
 				amount := max(overlap*(hidden*overlap+hinted*misfit), tails*math.Sqrt(overlap))
+				// Unrelated compounds have a multiplet or two close together by chance, so kinship counts only once it is high.
+				amount = max(amount, hidden*math.Pow(kinships.At(k, l), 4))
 				rivals = append(rivals, sources.Push{Source: k, Other: l, Amount: amount})
 			}
 		}

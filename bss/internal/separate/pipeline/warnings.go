@@ -61,7 +61,13 @@ func (j *job) warnOfProfiles() {
 	lone := slices.IndexFunc(all, func(k int) bool { return j.choice.Places(k) == 0 && (j.told == nil || j.told.Columns[k].Peaks == nil) })
 	vague := slices.IndexFunc(all, func(k int) bool { return 2*mat.Norm(j.Margins.ColView(k), 1) > mat.Norm(j.A.ColView(k), 1) })
 	// Blended profiles lie closer together than the true ones, so a large push counts even if it changes little.
-	size := func(r sources.Push) float64 { return max(j.departure(r), r.Feasible(j.A)/2) }
+	// A mixture that lacks the source rules the push out, but only if a clean peak shows that lack.
+	size := func(r sources.Push) float64 {
+		if j.choice.HasCleanPeak(r.Source) {
+			r.Amount = r.Feasible(j.A)
+		}
+		return max(j.departure(r), r.Amount/2)
+	}
 	var widest sources.Push
 	for _, r := range j.rivals {
 		if size(r) > size(widest) {

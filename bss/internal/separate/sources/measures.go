@@ -25,8 +25,23 @@ func (found *Model) NoiseOfAmounts() []float64 {
 
 // Overlaps returns the cosine between each two sources, blurred by as much as they move. Their multiplets can show more of that than the cleanest crests do.
 func (found *Model) Overlaps() *mat.Dense {
+	return found.overlapsAt(max(found.fit.typical, found.Moved()/found.fit.Width()))
+}
+
+// Kinships returns the cosine between each two 1D sources, blurred by the little that a group's shift differs between relatives such as ADP and ATP.
+// Between maps it returns zeros.
+func (found *Model) Kinships() *mat.Dense {
+	const widths, ofAxis = 6, 0.001 // The second, about 0.01 ppm of a ¹H spectrum, bounds the blur of broad lines.
+	if found.fit.Direct() > 0 {
+		return mat.NewDense(found.S.Len(), found.S.Len(), nil)
+	}
+	return found.overlapsAt(min(widths, ofAxis*float64(found.S.Points())/found.fit.Width()))
+}
+
+// overlapsAt takes the blur in line widths.
+func (found *Model) overlapsAt(blur float64) *mat.Dense {
 	s, sources := found.fit, found.S
-	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), max(s.typical, found.Moved()/s.Width()), s.Widths)
+	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), blur, s.Widths)
 	steps := dsp.StepsFor(blurs)
 	for d, blur := range blurs {
 		if steps[d] *= 2; blur <= 1 { // A sum of products needs fewer points than a spectrum does.

@@ -15,63 +15,66 @@ import (
 // Least squares gives each source a little of whatever the model leaves, and beside tall peaks that little can be more
 // than the whole of a minor compound. The region's sums are free of this, since moving lines keep their area.
 // So a source keeps only the area that the sums give it. One that they do not show at all is kept
-// only if it stands well above what it could have taken up.
+// only if it stands well above what it could have taken up, or where it makes up most of a point, as a resolved line does.
 func (found *Model) settle(r region, described *Region, gains []float64) {
 	f := found.fit
 	freedom := max(f.Len()-floats.Count(func(v float64) bool { return v != 0 }, r.areas), 1)
-	parts := dsp.Stack{Dense: separate.PickColumns(found.S.Dense, r.points), Shape: []int{len(r.points)}}
-	shares := f.shares(parts)
-	described.Errors, described.Hidden = make([]float64, len(gains)), make([]float64, len(gains))
-	for k, area := range r.areas {
-		part, takenUp := parts.RawRowView(k), described.Misfit*gains[k]/math.Sqrt(float64(freedom))
-		switch {
-		case area == 0 && r.unexplained > 0:
-			clear(part)
-			described.Hidden[k] = takenUp
-		case area == 0 && floats.Norm(part, 2) < dsp.Reach*takenUp:
-			trim(part, shares.RawRowView(k), 0)
-			described.Hidden[k] = takenUp
-		case area != 0 && r.unexplained == 0 && !f.signed && f.Direct() == 0 && floats.Sum(part) > area+dsp.Reach*gains[k]*r.spread:
-			trim(part, shares.RawRowView(k), area)
-			fallthrough
-		default:
-			described.Errors[k] = min(floats.Norm(part, 2), takenUp)
-		}
+	lengths, totals := separate.ColumnNorms(f.a), make([]float64, len(r.points))
+	for k, length := range lengths {
 		for i, point := range r.points {
-			found.S.Set(k, point, part[i])
+			totals[i] += length * math.Abs(found.S.At(k, point))
 		}
 	}
-}
-
-// shares returns the part of the signal that each source makes up around each point of a region.
-func (f *sourceFit) shares(parts dsp.Stack) dsp.Stack {
-	const reach = 2 // line widths, within which a tall line's misfit lies
-	shares, totals := dsp.NewStack(parts.Len(), parts.Shape), make([]float64, parts.Points())
-	lengths := separate.ColumnNorms(f.a)
-	shares.Apply(func(k, _ int, v float64) float64 { return lengths[k] * math.Abs(v) }, parts)
-	shares = shares.Blur(0, reach*f.Width(), 1)
-	for k := range shares.Len() {
-		floats.Add(totals, shares.RawRowView(k))
+	described.Errors, described.Hidden = make([]float64, len(gains)), make([]float64, len(gains))
+	part := make([]float64, len(r.points))
+	for k, area := range r.areas {
+		row, takenUp := found.S.RawRowView(k), described.Misfit*gains[k]/math.Sqrt(float64(freedom))
+		for i, point := range r.points {
+			part[i] = row[point]
+		}
+		if area == 0 && (r.unexplained > 0 || floats.Norm(part, 2) < dsp.Reach*takenUp) {
+			described.Hidden[k] = takenUp
+			for i, point := range r.points {
+				if r.unexplained > 0 || 2*lengths[k]*math.Abs(part[i]) < totals[i] {
+					row[point] = 0
+				}
+			}
+			continue
+		}
+		if area > 0 && r.unexplained == 0 && !f.signed && f.Direct() == 0 && floats.Sum(part) > area+dsp.Reach*gains[k]*r.spread {
+			part = f.trimmed(part, floats.ScaleTo(make([]float64, len(totals)), 1/lengths[k], totals), area)
+			for i, point := range r.points {
+				row[point] = part[i]
+			}
+		}
+		described.Errors[k] = min(floats.Norm(part, 2), takenUp)
 	}
-	shares.Apply(func(_, i int, v float64) float64 { return v / (totals[i] + math.SmallestNonzeroFloat64) }, shares.Dense)
-	return shares
 }
 
-// trim shrinks a source towards an area, most where it has the least share of the signal, by the non-negative garrote (Breiman 1995).
-// It never clears a point that the source makes up most of, as a resolved line does.
-func trim(part, shares []float64, area float64) {
-	const halvings = 20 // of the range in which the threshold is sought
-	shrunk, low, high := make([]float64, len(part)), 0.0, 1.0
+// trimmed shrinks a source's part of some totals towards an area, by the non-negative garrote (Breiman 1995).
+// It takes most where the other sources outweigh this one most, and never clears a point where they do not.
+func (f *sourceFit) trimmed(part, totals []float64, area float64) []float64 {
+	const (
+		reach    = 2  // line widths, within which a tall line's misfit lies
+		halvings = 20 // of the range in which the threshold is sought
+	)
+	both := dsp.NewStack(2, []int{len(part)})
+	both.SetRow(0, part)
+	floats.SubTo(both.RawRowView(1), totals, part)
+	both = both.Blur(0, reach*f.Width(), 1)
+	own, others, shrunk := both.RawRowView(0), both.RawRowView(1), make([]float64, len(part))
+	low, high := 0.0, 1.0
 	for range halvings {
 		threshold := (low + high) / 2
-		for i, share := range shares {
-			shrunk[i] = part[i] * max(1-math.Pow(threshold*(1-share)/(share+math.SmallestNonzeroFloat64), 2), 0)
+		for i, v := range part {
+			outweighed := threshold * others[i] / (own[i] + math.SmallestNonzeroFloat64)
+			shrunk[i] = v * max(1-outweighed*outweighed, 0)
 		}
-		if floats.Norm(shrunk, 1) > area || area == 0 {
+		if floats.Sum(shrunk) > area {
 			low = threshold
 		} else {
 			high = threshold
 		}
 	}
-	copy(part, shrunk)
+	return shrunk
 }
