@@ -10,8 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/known"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
 )
@@ -75,14 +77,17 @@ func (j *job) matchSpectra(ctx context.Context, columns []told.Column) error {
 	if !j.features.ChangesSign {
 		separate.ClipNegatives(&turned)
 	}
+	profiles := mat.DenseCopyOf(turned.T())
 	for k := range columns {
 		if columns[k].Values = turned.RawRowView(k); floats.Norm(columns[k].Values, 1) == 0 {
 			return ErrUnmatched
 		}
-		// If the known spectrum alone gave the same profile, it took no neighbour's signal. Its scale is then the better one, since a free source may have lost its tails to the background.
+		// A free source may have lost its tails to the background. So the known spectrum alone gives
+		// the better scale, if its amounts are this profile with no more than a little of the others.
 		if i := slices.Index(j.Spectra.Names, columns[k].Name); i >= 0 && columns[k].InUnit {
-			if own, alone := columns[k].Values, mat.Col(nil, i, j.Spectra.Amounts); separate.Sine(own, alone) < 2*profile.Reproducibility {
-				floats.Scale(floats.Dot(own, alone)/floats.Dot(own, own), own)
+			own, alone := columns[k].Values, mat.Col(nil, i, j.Spectra.Amounts)
+			if scale := nnls.Solve(profiles, alone)[k]; scale > 0 && separate.Sine(own, alone) < condition.Faint && nnls.Sine(profiles, alone) < 2*profile.Reproducibility {
+				floats.Scale(scale, own)
 			}
 		}
 	}
