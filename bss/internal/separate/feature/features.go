@@ -35,7 +35,7 @@ type survey struct {
 }
 
 // Measure returns the crests of the curvature at every resolution, and the
-// integrals between the valleys at those that are no finer than the peaks' movement.
+// integrals between the valleys at those that are no finer than the peaks' movement. Of Gaussian bands it also returns the flanks.
 func Measure(spectra *condition.Spectra) Set {
 	s := &survey{Spectra: spectra}
 	s.buildPyramid()
@@ -60,7 +60,7 @@ func Measure(spectra *condition.Spectra) Set {
 		levels[i] = found
 	})
 	// Areas repeat less well between samples that differ enough to move their peaks.
-	e := profile.Evidence{Features: freeSigns(s.dropMixedSigns(slices.Concat(levels...))), Gain: 2 * profile.Repeatability, Usual: 1.5*profile.Repeatability + min(s.movement, profile.Reproducibility)}
+	e := profile.Evidence{Features: freeSigns(s.dropMixedSigns(slices.Concat(append(levels, s.flanks())...))), Gain: 2 * profile.Repeatability, Usual: 1.5*profile.Repeatability + min(s.movement, profile.Reproducibility)}
 	return Set{e, s.movement, s.changesSign, spectra}
 }
 

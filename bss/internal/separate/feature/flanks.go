@@ -11,35 +11,31 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
-// Flanks returns the heights all along 1D spectra as features, if their bands keep still and have no tails; otherwise it returns nil.
+// flanks returns the heights all along 1D spectra as features, if their bands keep still and have no tails.
 //
-// Broad bands overlap so much that few crests or integrals lack any source. But a Gaussian band ends, and so
-// its neighbours' flanks do. What the span of the profiles leaves of each height is its error.
-func (s Set) Flanks(a *mat.Dense) (flanks []profile.Feature) {
-	x := s.spectra
-	mixtures, sources := a.Dims()
-	if x.Direct() > 0 || x.HasTails() || sources < 2 || sources+2 > mixtures {
+// Broad bands overlap so much that few crests or integrals lack any source. But a Gaussian band ends, and so many flanks do.
+// Bands keep still if the spectra have a few strong components and otherwise only noise: movement would add weak ones.
+func (s *survey) flanks() (flanks []profile.Feature) {
+	const strong = 0.03 // of the first singular value
+	if s.Direct() > 0 || s.Still || s.HasTails() {
 		return nil
 	}
-	blur := condition.FinestBlur(x.Width())
-	l := &level{Level: x.Blurred(x.Reduced(), []float64{blur})}
-	relief, span, survey := l.Relief(), separate.Orthonormal(a), survey{Spectra: x}
+	blur := condition.FinestBlur(s.Width())
+	l := &level{Level: s.Blurred(s.Reduced(), []float64{blur})}
+	relief := l.Relief()
+	singular, _ := separate.Subspace(l.Dense)
+	rank := floats.Count(func(v float64) bool { return v > strong*singular[0] }, singular)
+	// The blur makes neighbouring cells share their noise, which raises its largest singular value.
+	if rank < 2 || rank+2 > len(singular) || singular[rank] > math.Sqrt2*separate.NoiseEdge(l.Len(), l.Points(), relief.Noise) {
+		return nil
+	}
 	total, stride := floats.Sum(relief.Heights), max(int(2*blur)/l.Steps[0], 1) // so that their noise is nearly independent
-	var misfit float64
 	for cell := 0; cell < l.Points(); cell += stride {
-		if relief.Heights[cell] < relief.Floor {
-			continue
+		if relief.Heights[cell] >= relief.Floor {
+			f := s.newFeature(profile.Integral, mat.Col(nil, cell, l.Dense), math.Hypot(relief.Noise, s.Background.Error), l, cell)
+			f.Share, f.Slack = relief.Heights[cell]*float64(stride)/total, s.Background.Removed(l.Level, cell)/f.Size
+			flanks = append(flanks, f)
 		}
-		f := survey.newFeature(profile.Integral, mat.Col(nil, cell, l.Dense), math.Hypot(relief.Noise, x.Background.Error), l, cell)
-		var inside mat.VecDense
-		inside.MulVec(span.T(), mat.NewVecDense(mixtures, f.Y))
-		variance := (f.Size*f.Size-mat.Dot(&inside, &inside))/float64(mixtures-sources) - relief.Noise*relief.Noise
-		f.Misfit = 2 * math.Sqrt(max(variance, 0)*float64(mixtures)) / f.Size // Half of an integral's Misfit counts as its error.
-		f.Share, f.Slack = relief.Heights[cell]*float64(stride)/total, x.Background.Removed(l.Level, cell)/f.Size
-		flanks, misfit = append(flanks, f), misfit+f.Share*f.Misfit
-	}
-	if misfit > 2*profile.Reproducibility {
-		return nil
 	}
 	return flanks
 }

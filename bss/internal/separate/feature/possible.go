@@ -60,7 +60,7 @@ func (s Set) onlyMovesArea(fit *profile.Fit, k int) bool {
 		own, net := areaAround(source, f.Point-first), floats.Sum(sums)
 		// Each mixture's sum errs by the spread of areas, and by the error of the background under it.
 		deviation := math.Hypot(fit.Gain*floats.Norm(sums, 2), x.Background.Error*float64(end-first)*floats.Norm(isolating, 2))
-		if limit := dsp.Reach * deviation; math.Abs(net) > limit || own-net < limit {
+		if limit := dsp.Reach * deviation; net > limit || own-net < limit {
 			return false
 		}
 	}

@@ -97,9 +97,6 @@ func (j *job) chooseProfiles(ctx context.Context, count int) (err error) {
 	if count == 0 && !j.Blends && j.Model == nil {
 		j.choice = j.choice.Settle(request)
 	}
-	if flanks := j.features.Flanks(j.choice.Refined.A); flanks != nil && !j.materials() {
-		j.choice = j.choice.Again(ctx, j.features.With(append(flanks, j.features.Features...)))
-	}
 	if j.choice.Sources() != count && slices.ContainsFunc(j.Compounds, func(c told.Compound) bool { return c.Trend == shape.Constant }) {
 		j.addStandard(ctx, request.Constant)
 	}

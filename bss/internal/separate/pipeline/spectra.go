@@ -14,7 +14,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/known"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
-	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
 )
 
@@ -83,10 +82,10 @@ func (j *job) matchSpectra(ctx context.Context, columns []told.Column) error {
 			return ErrUnmatched
 		}
 		// A free source may have lost its tails to the background. So the known spectrum alone gives
-		// the better scale, if its amounts are this profile with no more than a little of the others.
+		// the better scale, if its amounts are this profile with a little of the others, more closely than the two scales agree.
 		if i := slices.Index(j.Spectra.Names, columns[k].Name); i >= 0 && columns[k].InUnit {
 			own, alone := columns[k].Values, mat.Col(nil, i, j.Spectra.Amounts)
-			if scale := nnls.Solve(profiles, alone)[k]; scale > 0 && separate.Sine(own, alone) < condition.Faint && nnls.Sine(profiles, alone) < 2*profile.Reproducibility {
+			if scale := nnls.Solve(profiles, alone)[k]; scale > 0 && separate.Sine(own, alone) < condition.Faint && nnls.Sine(profiles, alone) < math.Abs(scale-1) {
 				floats.Scale(scale, own)
 			}
 		}
