@@ -170,7 +170,7 @@ func (p peaks) crowded(e profile.Evidence) (c Choice, found bool) {
 		change.Scale(1/math.Sqrt(Resamples), change)
 		c.scatter = append(c.scatter, change)
 	}
-	c.Counted, c.Fewest, c.Most = len(firm)+1, slices.Min(counts), slices.Max(counts)
+	c.Counted, c.Fewest, c.Most = len(firm)+1, min(slices.Min(counts), len(firm)), slices.Max(counts)
 	e.Gain = e.Usual / 2
 	c.Fit, c.Refined = e.With(profile.Distinct(e.Features)).Fit(mat.DenseCopyOf(a)), e.Fit(a)
 	return c, true
