@@ -226,3 +226,23 @@ func TestAStandardNeedsAMixtureToSpare(t *testing.T) {
 		}
 	}
 }
+
+// Two relatives have no peak without the first, so the groups leave much. Line shapes put every area 3 % off.
+func TestAreasThatAreAllALittleOffMakeNoCrowd(t *testing.T) {
+	a, rng := randomAmounts(2, 12, 3), testkit.Random(2)
+	amounts := slices.Repeat([][]float64{{1, 0, 0}}, 30)
+	for range 60 {
+		amounts = append(amounts, []float64{rng.Float64() / 2, math.Pow(rng.Float64(), 3), math.Pow(rng.Float64(), 3)})
+	}
+	r := request(2, a, amounts...)
+	for j, f := range r.Features {
+		for n := range f.Y {
+			f.Y[n] *= 1 + 0.03*rng.NormFloat64()
+		}
+		r.Features[j].Size, r.Features[j].Share = floats.Norm(f.Y, 2), 1/float64(len(amounts))
+	}
+	fit := r.Fit(mat.DenseCopyOf(a))
+	if c := (Choice{Fit: fit, Refined: fit, Standard: -1}).Settle(r); c.Crowded {
+		t.Errorf("the true profiles were replaced by %d groups", c.Sources()-1)
+	}
+}

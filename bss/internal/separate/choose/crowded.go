@@ -30,6 +30,9 @@ func (c Choice) Settle(r Request) Choice {
 	return c
 }
 
+// much is the share of the peaks from which a remainder is more than noise, or a few peaks that wander.
+const much = 0.12
+
 // peaks is the integrals that are grouped. Their weights add up to 1.
 type peaks struct {
 	profile.Evidence
@@ -78,7 +81,8 @@ func (p peaks) unexplained(a *mat.Dense) []float64 {
 }
 
 // missedBy reports whether over a quarter of the reliable peaks lie clearly off every sum of the profiles.
-// Those are the peaks between deep valleys, whose integrals no movement spoils.
+// Those are the peaks between deep valleys, whose integrals no movement spoils. Poor line shapes put
+// many peaks a little off too, so a part of the peaks must be so far off that they are other compounds'.
 func (p peaks) missedBy(a *mat.Dense) bool {
 	const slight = 0.08 // of a peak's reach, which is about 4 % of its variation
 	var missed, reliable float64
@@ -90,7 +94,7 @@ func (p peaks) missedBy(a *mat.Dense) bool {
 			missed += f.Weight
 		}
 	}
-	return 4*missed > reliable
+	return 4*missed > reliable && floats.Sum(p.unexplained(a)) > much/2
 }
 
 // members returns the part of each weight that goes with a profile.
@@ -153,7 +157,6 @@ func (p peaks) crowded(e profile.Evidence) (c Choice, found bool) {
 			firm, c.Recurrence, rest = append(firm, members), append(c.Recurrence, recurrence), weights
 		}
 	}
-	const much = 0.12 // of the peaks. Noise, or a few peaks that wander, leave up to a tenth.
 	if firm == nil || floats.Sum(rest) < much {
 		return c, false
 	}
