@@ -227,12 +227,12 @@ func TestAStandardNeedsAMixtureToSpare(t *testing.T) {
 	}
 }
 
-// Two relatives have no peak without the first, so the groups leave much. Line shapes put every area 3 % off.
+// Five relatives overlap in a different ratio in each place, so the groups leave much. Line shapes put every area 3 % off.
 func TestAreasThatAreAllALittleOffMakeNoCrowd(t *testing.T) {
-	a, rng := randomAmounts(2, 12, 3), testkit.Random(2)
-	amounts := slices.Repeat([][]float64{{1, 0, 0}}, 30)
-	for range 60 {
-		amounts = append(amounts, []float64{rng.Float64() / 2, math.Pow(rng.Float64(), 3), math.Pow(rng.Float64(), 3)})
+	a, rng := randomAmounts(2, 12, 6), testkit.Random(2)
+	amounts := slices.Repeat([][]float64{{1, 0, 0, 0, 0, 0}}, 30)
+	for range 100 {
+		amounts = append(amounts, testkit.Fill(1, 6, func() float64 { return math.Pow(rng.Float64(), 3) }).RawRowView(0))
 	}
 	r := request(2, a, amounts...)
 	for j, f := range r.Features {

@@ -57,6 +57,7 @@ func (j *job) blends() (rivals []sources.Push) {
 	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
 	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
 	const tails = 0.05     // of another source, that sharpening leaves under lines that coincide
+	const few = 3          // places in which a small molecule has peaks
 	overlaps, kinships := j.sources.Overlaps(), j.sources.Kinships()
 	_, count := j.A.Dims()
 	for k := range count {
@@ -68,8 +69,11 @@ func (j *job) blends() (rivals []sources.Push) {
 			if overlap := max(overlaps.At(k, l), 0); l != k && !j.settled(k, l) {
 				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap. Sharpening leaves a little.
 				amount := max(overlap*(hidden*overlap+hinted*misfit), tails*math.Sqrt(overlap))
-				// Unrelated compounds have a multiplet or two close together by chance, so kinship counts only once it is high.
-				amount = max(amount, hidden*math.Pow(kinships.At(k, l), 4))
+				// Chance can put the tallest of a few multiplets close together, as in lactate and threonine.
+				// So kinship counts only between sources with more, and only once it is high.
+				if min(j.choice.Places(k), j.choice.Places(l)) > few {
+					amount = max(amount, hidden*math.Pow(kinships.At(k, l), 4))
+				}
 				rivals = append(rivals, sources.Push{Source: k, Other: l, Amount: amount})
 			}
 		}
