@@ -55,8 +55,21 @@ func (l Lab) announce(ctx context.Context, asked serverInfo) error {
 	if found.host() != asked.host() {
 		return fmt.Errorf("Jupyter was stopped, as its configuration made it listen on %s and not on %s; remove ip and port from the files that `jupyter --paths` lists", found.host(), asked.host())
 	}
+	awaitListener(ctx, asked.host())
 	l.say("Jupyter is at %s\nPress Ctrl-C to stop it.", found.address())
 	return nil
+}
+
+// awaitListener waits a few seconds at most for a host to take connections. Jupyter writes its file a moment before it does.
+func awaitListener(ctx context.Context, host string) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	for dialer := (net.Dialer{}); ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
+		if connection, err := dialer.DialContext(ctx, "tcp", host); err == nil {
+			_ = connection.Close()
+			return
+		}
+	}
 }
 
 // findServer returns the server that has the token, or else the one that was asked for.
