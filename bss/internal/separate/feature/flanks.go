@@ -11,13 +11,16 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
-// flanks returns the heights all along 1D spectra as features, if their bands keep still and have no tails.
+// flanks returns the heights all along 1D spectra as features, if their bands are broad, keep still and have no tails.
 //
 // Broad bands overlap so much that few crests or integrals lack any source. But a Gaussian band ends, and so many flanks do.
 // Bands keep still if the spectra have a few strong components and otherwise only noise: movement would add weak ones.
 func (s *survey) flanks() (flanks []profile.Feature) {
-	const strong = 0.03 // of the first singular value
-	if s.Direct() > 0 || s.Still || s.HasTails() {
+	const (
+		broad  = 0.01 // of the axis. Narrower lines have crests and integrals enough, and their movement can make strong components.
+		strong = 0.03 // of the first singular value
+	)
+	if s.Direct() > 0 || s.Still || s.HasTails() || s.Width() < broad*float64(s.Points()) {
 		return nil
 	}
 	blur := condition.FinestBlur(s.Width())
