@@ -141,7 +141,7 @@ func UpsideDown(p separate.Problem, settings []float64) (turned []int) {
 	for j, v := range strongest {
 		sizes[j] = math.Abs(v)
 	}
-	tops := summits(sizes, p.Shape, floor, 2*floor)
+	tops := summits(sizes, p.Shape, 2*floor, floor)
 	var upright []int
 	for n := range settings {
 		var against, votes float64

@@ -1,7 +1,6 @@
 package decay
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/fit"
 )
 
@@ -35,7 +35,6 @@ func Peaks(p separate.Problem, series Series, most int) (peaks []Peak, found int
 	if found = len(tops); found == 0 {
 		return nil, 0, errors.New("no peak stands clear of the noise; check the spectra, or fit them as a whole with Unmix")
 	}
-	slices.SortStableFunc(tops, func(i, j int) int { return cmp.Compare(lengths[j], lengths[i]) })
 	tops = tops[:min(most, found)]
 	slices.Sort(tops)
 	peaks = make([]Peak, len(tops))
@@ -51,28 +50,11 @@ func Peaks(p separate.Problem, series Series, most int) (peaks []Peak, found int
 	return peaks, found, nil
 }
 
-// summits returns the points above floor from which the values fall by at least
-// drop, along every axis and in both directions, before they rise higher.
+// summits returns the points above a floor from which the values fall by at least drop before they rise higher, the tallest first.
 func summits(values []float64, shape []int, floor, drop float64) (tops []int) {
-	falls := func(j, stride, steps int) bool {
-		for i := 1; i <= steps; i++ {
-			if v := values[j+i*stride]; v > values[j] || (v == values[j] && stride < 0) {
-				return false
-			} else if v < values[j]-drop {
-				return true
-			}
-		}
-		return true
-	}
-	for j, v := range values {
-		top, stride := v > floor, len(values)
-		for _, length := range shape {
-			stride /= length
-			place := j / stride % length
-			top = top && falls(j, -stride, place) && falls(j, stride, length-1-place)
-		}
-		if top {
-			tops = append(tops, j)
+	for _, b := range dsp.Basins(values, shape, floor-drop, func(low, _ *dsp.Basin, pass float64) bool { return values[low.Top]-pass < drop }) {
+		if values[b.Top] > floor {
+			tops = append(tops, b.Top)
 		}
 	}
 	return tops

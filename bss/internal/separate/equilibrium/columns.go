@@ -31,8 +31,8 @@ func (c columns) Names() (names []string) {
 	return names
 }
 
-// measurable returns the middle of the range in which the conditions can measure the logarithm of each constant, and half its width.
-func (y *System) measurable() (centres, spreads []float64) {
+// constants returns the unknown of each step. Its prior is the range in which the conditions can measure it.
+func (y *System) constants() (unknowns []fit.Unknown) {
 	var typical float64
 	for _, totals := range y.Totals {
 		typical += floats.Sum(totals) / float64(len(totals)*len(y.Totals))
@@ -43,18 +43,15 @@ func (y *System) measurable() (centres, spreads []float64) {
 			low, high := floats.Min(y.PH), floats.Max(y.PH)
 			centre, spread = -math.Ln10*(low+high)/2, max(math.Ln10*(high-low)/2, spread)
 		}
-		centres, spreads = append(centres, centre), append(spreads, spread)
-	}
-	return centres, spreads
-}
-
-func (c columns) Unknowns() (unknowns []fit.Unknown) {
-	centres, spreads := c.measurable()
-	for i, centre := range centres {
-		u := fit.Logarithm(centre, spreads[i], true)
-		u.Low, u.High = u.Low-spreads[i], u.High+spreads[i]
+		u := fit.Logarithm(centre, spread, true)
+		u.Low, u.High = u.Low-spread, u.High+spread
 		unknowns = append(unknowns, u)
 	}
+	return unknowns
+}
+
+func (c columns) Unknowns() []fit.Unknown {
+	unknowns := c.constants()
 	if c.scatter > 0 {
 		off := fit.Logarithm(0, c.scatter, false)
 		off.Local = true
@@ -86,24 +83,4 @@ func (c columns) At(values []float64) (*mat.Dense, func([]float64) *mat.Dense) {
 		}
 		return near
 	}
-}
-
-// scattered returns points that fill a box evenly, the first at its centre. They step by the square roots of primes.
-func scattered(count int, centres, spreads []float64) (points [][]float64) {
-	primes := []float64{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37} // one for each step that a scheme may have
-	for i := range count {
-		point := slices.Clone(centres)
-		for u := range point {
-			point[u] += spreads[u] * (2*math.Mod(0.5+float64(i)*math.Sqrt(primes[u]), 1) - 1)
-		}
-		points = append(points, point)
-	}
-	return points
-}
-
-// starts returns the values from which a search begins.
-func (y *System) starts() [][]float64 {
-	const each = 24 // for each constant
-	centres, spreads := y.measurable()
-	return scattered(each*len(centres), centres, spreads)
 }

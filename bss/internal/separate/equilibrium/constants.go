@@ -68,10 +68,8 @@ func coherence(lines []*line) float64 {
 // bestStart returns the constants under which the lines are likeliest. It also tries some that the titration
 // could only bound, since a few positions of the wrong peaks can keep a descent from getting there.
 func (f *lineFit) bestStart(lines []*line) []float64 {
-	centres, spreads := f.measurable()
-	floats.Scale(2, spreads)
-	starts := f.starts()
-	starts = append(starts, scattered(len(starts), centres, spreads)...)
+	starts := fit.Starts(f.constants())
+	starts = append(starts, fit.Scattered(f.constants(), len(starts), 2)...)
 	costs := make([]float64, len(starts))
 	for i, values := range starts {
 		a, _ := f.At(values)

@@ -51,12 +51,12 @@ func (m *Model) FitLines(ctx context.Context, p separate.Problem, axes []spectru
 		f.drift = referencing / f.series.Widths[direct]
 	}
 	f.measureGains()
-	centres, spreads := m.measurable()
-	values := append(centres, make([]float64, len(m.order))...)
+	priors := m.constants()
+	values := fit.Starts(f.Unknowns())[0]
 	var lines []follow.Line
 	var loose follow.Paths
 	for scatter := mostScatter; scatter > leastScatter; scatter /= 4 {
-		paths := f.follow(values, spreads, scatter)
+		paths := f.follow(values, priors, scatter)
 		if found := f.series.Lines(paths); lines == nil || total(found) > total(lines) {
 			loose, lines, f.scatter = paths, found, scatter
 		}
@@ -64,10 +64,10 @@ func (m *Model) FitLines(ctx context.Context, p separate.Problem, axes []spectru
 	for round := range mostRounds {
 		if round > 0 {
 			values = f.relocate(f.posterior.Trial)
-			for i := range spreads {
-				spreads[i] = min(spreads[i], slack+f.posterior.HalfWidth(fit.Value(i)))
+			for i := range priors {
+				priors[i].Centre, priors[i].Scale = values[i], min(priors[i].Scale, slack+f.posterior.HalfWidth(fit.Value(i)))
 			}
-			lines = f.series.Lines(append(f.follow(values, spreads, f.scatter/2), loose...))
+			lines = f.series.Lines(append(f.follow(values, priors, f.scatter/2), loose...))
 		}
 		if f.classify(lines, values); !f.isFast(values) || ctx.Err() != nil {
 			m.broadened = f.judgeStillWidths()
@@ -78,7 +78,7 @@ func (m *Model) FitLines(ctx context.Context, p separate.Problem, axes []spectru
 		}
 	}
 	f.jackknife()
-	solution := f.solution(p.X, axes)
+	solution := f.solution(p.X)
 	found := f.describe(solution.A)
 	solution.Say(f.judge(&found)...)
 	return solution, &found, ctx.Err()
@@ -145,14 +145,15 @@ func (f *lineFit) measureGains() {
 	}
 }
 
-// follow returns the paths of each pool for constants within some spreads of the values, and those that stay in their place.
-func (f *lineFit) follow(values, spreads []float64, scatter float64) follow.Paths {
+// follow returns the paths of each pool for constants within the scales of their priors, and those that stay in their place.
+// The values give the errors of the settings.
+func (f *lineFit) follow(values []float64, priors []fit.Unknown, scatter float64) follow.Paths {
 	const samples, nudge = 32, 0.01
-	logK, offs := f.split(values)
+	_, offs := f.split(values)
 	nudged := slices.Clone(offs)
 	floats.AddConst(nudge, nudged)
 	var amounts, beside []*mat.Dense
-	for _, sample := range scattered(samples, logK, spreads) {
+	for _, sample := range fit.Scattered(priors, samples, 1) {
 		a, _ := f.At(slices.Concat(sample, offs))
 		b, _ := f.At(slices.Concat(sample, nudged))
 		amounts, beside = append(amounts, a), append(beside, b)

@@ -125,9 +125,9 @@ func (y *System) estimates(p *fit.Posterior) (all []kinetics.Estimate) {
 // remarks gives the dissociation constants. It warns of each constant whose interval is loose, as when the titration is saturated at once or never.
 func (y *System) remarks(p *fit.Posterior) (found []finding.Finding) {
 	const loose = 0.5 // decades to one side; on both they would leave the order of magnitude open
-	centres, _ := y.measurable()
+	priors := y.constants()
 	for i, e := range y.estimates(p) {
-		decades, centre := []float64{e.Low, e.Value, e.High}, -centres[i]/math.Ln10
+		decades, centre := []float64{e.Low, e.Value, e.High}, -priors[i].Centre/math.Ln10
 		advice := []string{"Add spectra at a higher pH", "Add spectra at a lower pH"}
 		if step := y.steps[i]; !y.isAcid(step) {
 			decades, centre = []float64{math.Log10(e.Low), math.Log10(e.Value), math.Log10(e.High)}, -centre

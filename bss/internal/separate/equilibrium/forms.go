@@ -14,7 +14,6 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/follow"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/shape"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
-	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
 
 // inUnit takes positions along an axis to its unit, in place.
@@ -129,7 +128,7 @@ func (f *lineFit) sources() (s separate.Solution) {
 }
 
 // solution draws the spectrum of each source from its lines. The residual is what the lines leave, each at its fitted position.
-func (f *lineFit) solution(x *mat.Dense, axes []spectrum.Axis) separate.Solution {
+func (f *lineFit) solution(x *mat.Dense) separate.Solution {
 	s, a, shares := f.sources(), f.posterior.A, make([]float64, len(f.Species))
 	s.S, s.Residual = mat.NewDense(len(s.Names), x.RawMatrix().Cols, nil), mat.DenseCopyOf(x)
 	for i, l := range slices.Concat(f.moving, f.still) {
@@ -138,14 +137,14 @@ func (f *lineFit) solution(x *mat.Dense, axes []spectrum.Axis) separate.Solution
 			limits = f.limits(l, a)
 		}
 		if l.forms == nil {
-			peak.Draw(s.S.RawRowView(slices.Index(s.Names, l.owner)), axes, 1)
+			f.series.Draw(s.S.RawRowView(slices.Index(s.Names, l.owner)), peak, 1)
 		}
 		for j, form := range l.forms {
 			for d := range limits {
 				peak.At[d] = limits[d][j]
 			}
 			if k := slices.Index(f.seen(), form); k >= 0 {
-				peak.Draw(s.S.RawRowView(k), axes, l.counts[j])
+				f.series.Draw(s.S.RawRowView(k), peak, l.counts[j])
 			}
 		}
 		for n, gain := range f.gains {
@@ -153,7 +152,7 @@ func (f *lineFit) solution(x *mat.Dense, axes []spectrum.Axis) separate.Solution
 			for d := range limits {
 				peak.At[d] = floats.Dot(shares[:len(l.forms)], limits[d])
 			}
-			peak.Draw(s.Residual.RawRowView(n), axes, -gain*l.amount(a.RawRowView(n)))
+			f.series.Draw(s.Residual.RawRowView(n), peak, -gain*l.amount(a.RawRowView(n)))
 		}
 	}
 	return s

@@ -33,8 +33,9 @@ type Columns interface {
 type Unknown struct {
 	Centre, Scale float64
 	Low, High     float64
-	Searched      bool // it may lie far from the centre, and have several minima
-	Local         bool // it is the error of one mixture's setting; each mixture then has one, in their order
+	Searched      bool    // it may lie far from the centre, and have several minima
+	Jump          float64 // from the centre to a second value from which searches begin, if it is not searched
+	Local         bool    // it is the error of one mixture's setting; each mixture then has one, in their order
 }
 
 // Vague is the scale of the prior of a logarithm that only the data decide, and furthest how far from its centre that may lie.
@@ -48,6 +49,38 @@ func Logarithm(centre, scale float64, searched bool) Unknown {
 // Unbounded returns an unknown that is expected near a value, and may take any.
 func Unbounded(centre, scale float64) Unknown {
 	return Unknown{Centre: centre, Scale: scale, Low: math.Inf(-1), High: math.Inf(1)}
+}
+
+// Scattered returns values that fill a box evenly (Roberts 2018). It reaches so many scales from the centre
+// of each searched unknown, and the first values are the centres.
+func Scattered(unknowns []Unknown, count int, reach float64) [][]float64 {
+	ratio, searched := 2.0, Searched(unknowns)
+	for range 20 { // This converges to the root of xᵈ⁺¹ = x + 1, for d dimensions.
+		ratio = math.Pow(1+ratio, 1/float64(len(searched)+1))
+	}
+	points := make([][]float64, count)
+	for i := range points {
+		for _, u := range unknowns {
+			points[i] = append(points[i], u.Centre+float64(i%2)*u.Jump)
+		}
+		for rank, u := range searched {
+			_, place := math.Modf(0.5 + float64(i)/math.Pow(ratio, float64(rank+1)))
+			points[i][u] += reach * unknowns[u].Scale * (2*place - 1)
+		}
+	}
+	return points
+}
+
+// Starts returns the values from which a search begins. With a vague prior they
+// reach a factor of e³ either way, which takes a reaction from barely begun to over at once.
+func Starts(unknowns []Unknown) [][]float64 {
+	const each, mostSearched, reach = 24, 8, 3.0 / Vague // starts for each searched unknown, up to so many of those
+	return Scattered(unknowns, 1+each*min(len(Searched(unknowns)), mostSearched), reach)
+}
+
+// Searched lists the unknowns that are.
+func Searched(unknowns []Unknown) []int {
+	return slices.DeleteFunc(separate.Indices(len(unknowns)), func(u int) bool { return !unknowns[u].Searched })
 }
 
 func (u Unknown) cost(value float64) float64 {

@@ -2,11 +2,9 @@ package fit
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
 
@@ -90,14 +88,6 @@ func (t *Trial) Settle() *Trial {
 		t = t.WithGain(gain).descend(roughSteps, -1)
 	}
 	return t.Polish()
-}
-
-// SettleAll returns the minima that these starts lead to, the best first.
-func SettleAll(starts []*Trial) []*Trial {
-	parallel.For(len(starts), func(i int) { starts[i] = starts[i].Settle() })
-	minima := slices.DeleteFunc(starts, (*Trial).Failed)
-	slices.SortStableFunc(minima, ByCost)
-	return minima
 }
 
 // Refine fits all the features. Those see each line at every resolution, and so give

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/spectrum"
 )
@@ -39,27 +40,16 @@ func (p *Peak) value(at []float64) float64 {
 	return value
 }
 
-// Draw adds a multiple of the peak to a spectrum.
-func (p *Peak) Draw(to []float64, axes []spectrum.Axis, factor float64) {
-	direct := len(axes) - 1
-	line, strides := make([]float64, axes[direct].Len()), spectrum.Strides(shapeOf(axes))
-	for i, at := range axes[direct].Values {
+// Draw adds a multiple of a peak to a spectrum.
+func (s *Series) Draw(to []float64, p Peak, factor float64) {
+	direct := len(s.axes) - 1
+	line := make([]float64, s.axes[direct].Len())
+	for i, at := range s.axes[direct].Values {
 		line[i] = p.along(direct, at)
 	}
 	for first := 0; first < len(to); first += len(line) {
-		height := factor * p.Height
-		for d, axis := range axes[:direct] {
-			height *= p.along(d, axis.Values[first/strides[d]%axis.Len()])
-		}
-		floats.AddScaled(to[first:first+len(line)], height, line)
+		floats.AddScaled(to[first:first+len(line)], factor*p.value(s.place(first)[:direct]), line)
 	}
-}
-
-func shapeOf(axes []spectrum.Axis) (shape []int) {
-	for _, axis := range axes {
-		shape = append(shape, axis.Len())
-	}
-	return shape
 }
 
 // Series is the peaks of some spectra.
@@ -104,7 +94,7 @@ func Pick(x dsp.Stack, axes []spectrum.Axis, noise float64) *Series {
 	parallel.For(x.Len(), func(n int) {
 		row := slices.Clone(x.Rows(n, n+1).BlurAll(blurs, slices.Repeat([]int{1}, len(blurs))).RawRowView(0))
 		floats.AddConst(-dsp.Quantile(row, dsp.Quartile), row)
-		s.Peaks[n] = s.peaksOf(row)
+		s.Peaks[n] = s.peaksOf(row, x.Shape)
 	})
 	return s
 }
@@ -136,30 +126,16 @@ func (s *Series) pointsWide(row []float64, top, axis int) float64 {
 	}
 }
 
-// standsOut reports whether the spectrum falls into a valley on every side of a point before it rises higher.
-func (s *Series) standsOut(row []float64, top int) bool {
-	valley := row[top] - prominent*s.Noise - ripple*row[top]
-	for d := range s.axes {
-		for _, side := range []int{-1, 1} {
-			for point := top; row[point] > valley; {
-				if point = s.beside(point, d, side); point < 0 || row[point] > row[top] || (row[point] == row[top] && side < 0) {
-					return false
-				}
-			}
-		}
-	}
-	return true
-}
-
-func (s *Series) peaksOf(row []float64) (peaks []*Peak) {
+// peaksOf returns the tallest peaks of a spectrum that lie inside its axes, and from which it falls into a valley before it rises higher.
+func (s *Series) peaksOf(row []float64, shape []int) (peaks []*Peak) {
 	const sweeps = 4 // after which the tails of neighbours are accounted for
-	for point, height := range row {
-		if height > tall*s.Noise && s.standsOut(row, point) {
-			peaks = append(peaks, &Peak{At: s.place(point), Widths: slices.Clone(s.Widths), Height: height, top: point})
+	valley := func(height float64) float64 { return height - prominent*s.Noise - ripple*height }
+	for _, b := range dsp.Basins(row, shape, valley(tall*s.Noise), func(low, _ *dsp.Basin, pass float64) bool { return pass > valley(row[low.Top]) }) {
+		atEnd := func(axis int) bool { return min(s.beside(b.Top, axis, -1), s.beside(b.Top, axis, 1)) < 0 }
+		if row[b.Top] > tall*s.Noise && len(peaks) < mostPeaks && !slices.ContainsFunc(separate.Indices(len(shape)), atEnd) {
+			peaks = append(peaks, &Peak{At: s.place(b.Top), Widths: slices.Clone(s.Widths), Height: row[b.Top], top: b.Top})
 		}
 	}
-	slices.SortStableFunc(peaks, func(a, b *Peak) int { return cmp.Compare(b.Height, a.Height) })
-	peaks = peaks[:min(len(peaks), mostPeaks)]
 	for range sweeps {
 		for _, p := range peaks {
 			s.refine(p, row, peaks)
@@ -200,8 +176,8 @@ func (s *Series) refine(p *Peak, row []float64, all []*Peak) {
 			p.At[d], p.Widths[d] = middle[d]+offset*span, min(2*math.Abs(span)*math.Sqrt(least/bend), 2*p.Widths[d])
 		}
 	}
-	if p.Height = 1; top > s.Noise {
-		p.Height = top / p.value(middle)
+	if top > s.Noise {
+		p.Height *= top / p.value(middle)
 	} else {
 		p.Height = s.Noise
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/fit"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/scheme"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
 )
 
 // slot is a number that is held, or else the exponential of an unknown.
@@ -48,8 +49,8 @@ type run struct {
 	tick             float64 // its unit, in seconds
 }
 
-// design is the columns of a scheme. Its unknowns are logarithms, but for the delay of each run:
-// the time from the start of the reaction to time zero, in intervals between spectra.
+// design is the columns of a scheme: those of its sources, and a last, constant one. Its unknowns are logarithms,
+// but for the delay of each run: the time from the start of the reaction to time zero, in intervals between spectra.
 type design struct {
 	*scheme.Scheme
 	runs     []run
@@ -57,15 +58,14 @@ type design struct {
 	unknowns []fit.Unknown
 	steps    map[int]int // of each unknown that is a rate constant
 	sources  [][]int     // the species of each that varies
-	standard bool        // a last source is constant
 	anchor   int         // the species whose starting amount was taken as 1, or −1
 }
 
 // usualDelay is how well time zero is known, in intervals between spectra: a spectrum takes time, and so does mixing.
 const usualDelay = 0.5
 
-func newDesign(s *scheme.Scheme, runs []Run, standard bool) (*design, error) {
-	d := &design{Scheme: s, standard: standard, anchor: -1, steps: map[int]int{}}
+func newDesign(s *scheme.Scheme, runs []Run) (*design, error) {
+	d := &design{Scheme: s, anchor: -1, steps: map[int]int{}}
 	for _, r := range runs {
 		d.runs, d.mixtures = append(d.runs, run{Run: r, tick: r.interval(), gain: held(1), level: held(1)}), d.mixtures+len(r.Times)
 	}
@@ -79,12 +79,11 @@ func newDesign(s *scheme.Scheme, runs []Run, standard bool) (*design, error) {
 		if r.FromFirst {
 			start.Scale = max(r.span()/r.tick/fit.Vague, start.Scale)
 		}
-		r.delay = d.add(start).unknown
-		if i > 0 {
-			r.gain = d.add(fit.Logarithm(0, profile.Reproducibility, false))
+		if r.Times[0] > r.span() { // The times may be a clock's, and the reaction have begun with the first spectrum.
+			start.Jump = -r.Times[0] / r.tick
 		}
-		if i > 0 && standard {
-			r.level = d.add(fit.Logarithm(0, 1, false))
+		if r.delay = d.add(start).unknown; i > 0 {
+			r.gain, r.level = d.add(fit.Logarithm(0, profile.Reproducibility, false)), d.add(fit.Logarithm(0, 1, false))
 		}
 	}
 	return d, d.findSources()
@@ -138,31 +137,6 @@ func (d *design) constant(r *run, step int, usual float64) slot {
 	return d.add(fit.Logarithm(math.Log(usual), fit.Vague, true))
 }
 
-// searched lists the unknowns that may lie far from the centre of their prior.
-func (d *design) searched() []int {
-	return slices.DeleteFunc(separate.Indices(len(d.unknowns)), func(p int) bool { return !d.unknowns[p].Searched })
-}
-
-// scattered returns point i of a sequence that fills the likely values of the constants and amounts evenly (Roberts 2018).
-func (d *design) scattered(i int) []float64 {
-	const reach = 3 // e³ either way takes a step from barely begun to over at once
-	ratio, searched := 2.0, d.searched()
-	for range 20 {
-		ratio = math.Pow(1+ratio, 1/float64(len(searched)+1))
-	}
-	values := make([]float64, len(d.unknowns))
-	for rank, p := range searched {
-		_, place := math.Modf(0.5 + float64(i)/math.Pow(ratio, float64(rank+1)))
-		values[p] = d.unknowns[p].Centre + reach*d.unknowns[p].Scale/fit.Vague*(2*place-1)
-	}
-	for _, r := range d.runs { // The times may be a clock's, and the reaction have begun with the first spectrum.
-		if r.Times[0] > r.span() && i%2 == 1 {
-			values[r.delay] = -r.Times[0] / r.tick
-		}
-	}
-	return values
-}
-
 // findSources joins the species whose amounts are proportional whatever the unknowns are, as those
 // of two products of one step: no series tells their spectra apart. It leaves out those that never change.
 func (d *design) findSources() error {
@@ -170,28 +144,27 @@ func (d *design) findSources() error {
 	for k := range d.Species {
 		d.sources = append(d.sources, []int{k})
 	}
-	var all *mat.Dense // a row for each species, with its amounts at three values of the unknowns
-	for i, found := 1, 0; i < 20 && found < 3; i++ {
-		if c := d.curves(d.scattered(i), nil); c != nil && all == nil {
-			all, found = mat.DenseCopyOf(c.A.T()), 1
-		} else if c != nil {
-			all, found = separate.Beside(all, c.A.T()), found+1
+	var samples []*mat.Dense // the amounts at three values of the unknowns, with a row for each species
+	for _, values := range fit.Starts(d.unknowns) {
+		if c := d.curves(values, nil); c != nil {
+			if samples = append(samples, mat.DenseCopyOf(c.A.T())); len(samples) == 3 {
+				break
+			}
 		}
 	}
-	if all == nil {
-		return errRunsAway
+	if samples == nil {
+		return told.ErrRunsAway
 	}
 	d.sources = nil
 	for k, species := range d.Species {
-		amounts := all.RawRowView(k)
-		if floats.Max(amounts) == 0 {
+		if !slices.ContainsFunc(samples, func(a *mat.Dense) bool { return floats.Max(a.RawRowView(k)) > 0 }) {
 			return fmt.Errorf("there is never any %s; give it, or what it is made of, a starting amount, such as %q", species.Name, species.Name+" = ?")
 		}
 		if species.Silent || !slices.ContainsFunc(d.Steps, func(s scheme.Step) bool { return s.Changes(k) }) {
 			continue
 		}
 		if i := slices.IndexFunc(d.sources, func(source []int) bool {
-			return d.proportional(all.RawRowView(source[0]), amounts, same)
+			return !slices.ContainsFunc(samples, func(a *mat.Dense) bool { return separate.Sine(a.RawRowView(source[0]), a.RawRowView(k)) > same })
 		}); i >= 0 {
 			d.sources[i] = append(d.sources[i], k)
 		} else {
@@ -204,16 +177,6 @@ func (d *design) findSources() error {
 	return nil
 }
 
-// proportional compares two profiles that are stacked for several values of the unknowns, each with a ratio of its own.
-func (d *design) proportional(first, second []float64, angle float64) bool {
-	for start := 0; start < len(first); start += d.mixtures {
-		if separate.Sine(first[start:][:d.mixtures], second[start:][:d.mixtures]) > angle {
-			return false
-		}
-	}
-	return true
-}
-
 // curves are the profiles at some values of the unknowns.
 type curves struct {
 	A       *mat.Dense
@@ -223,7 +186,7 @@ type curves struct {
 
 // curves returns nil if the amounts run away. With near, it returns those that differ smoothly from these.
 func (d *design) curves(values []float64, near *curves) *curves {
-	c := &curves{values: values, A: mat.NewDense(d.mixtures, d.columns(), nil)}
+	c := &curves{values: values, A: mat.NewDense(d.mixtures, len(d.sources)+1, nil)}
 	for i, r := range d.runs {
 		constants, start := resolve(r.constants, values), resolve(r.start, values)
 		course, ok := (*scheme.Course)(nil), true
@@ -247,14 +210,11 @@ func (d *design) curves(values []float64, near *curves) *curves {
 	return c
 }
 
-// columns counts the profiles: those of the sources, and a last, constant one. Only with a standard is that fitted to the features.
-func (d *design) columns() int { return len(d.sources) + 1 }
-
 // amounts returns those of the sources in one run, with a row for each time.
 func (d *design) amounts(c *curves, run int, times []float64) *mat.Dense {
 	r, shifted := d.runs[run], slices.Clone(times)
 	floats.AddConst(c.values[r.delay]*r.tick, shifted)
-	species, amounts, gain := c.courses[run].At(shifted), mat.NewDense(len(times), d.columns(), nil), r.gain.in(c.values)
+	species, amounts, gain := c.courses[run].At(shifted), mat.NewDense(len(times), len(d.sources)+1, nil), r.gain.in(c.values)
 	for n := range times {
 		from, to := species.RawRowView(n), amounts.RawRowView(n)
 		for k, source := range d.sources {
@@ -276,10 +236,7 @@ func (d *design) Names() (names []string) {
 		}
 		names = append(names, strings.Join(members, " + "))
 	}
-	if d.standard {
-		names = append(names, "")
-	}
-	return names
+	return append(names, "")
 }
 
 // Unknowns implements [fit.Columns].
@@ -291,9 +248,5 @@ func (d *design) At(values []float64) (*mat.Dense, func([]float64) *mat.Dense) {
 	if c == nil {
 		return nil, nil
 	}
-	fitted := separate.Indices(len(d.sources))
-	if d.standard {
-		fitted = append(fitted, len(d.sources))
-	}
-	return separate.PickColumns(c.A, fitted), func(near []float64) *mat.Dense { return separate.PickColumns(d.curves(near, c).A, fitted) }
+	return c.A, func(near []float64) *mat.Dense { return d.curves(near, c).A }
 }

@@ -18,38 +18,43 @@ func (d *design) amountUnit() string {
 	return cmp.Or(d.Unit, "unit")
 }
 
-// findings returns the estimates and the curves.
-func (p posterior) findings() Findings {
-	f, curves := Findings{Species: len(p.sources)}, p.curves(p.Values, nil)
-	if p.anchor < 0 {
-		f.Unit = p.Unit
+// Findings returns the estimates and the curves, given the amounts of all sources on the curves and as each mixture gives them.
+func (m *Model) Findings(a, free *mat.Dense) Findings {
+	f, curves := Findings{Species: len(m.sources), Score: m.score}, m.curves(m.Values, nil)
+	factor := mat.Max(a.ColView(0)) / mat.Max(m.A.ColView(0))
+	if m.anchor < 0 && math.Abs(factor-1) <= 1e-9 { // Otherwise the unit is arbitrary, or other knowledge has set it.
+		f.Unit = m.Unit
 	}
-	for i, step := range p.Steps {
-		equation, unit := p.Equation(step, "->"), "1/s"
+	for k := range a.RawMatrix().Cols {
+		f.Fitted, f.Free = append(f.Fitted, mat.Col(nil, k, a)), append(f.Free, mat.Col(nil, k, free))
+	}
+	for i, step := range m.Steps {
+		equation, unit := m.Equation(step, "->"), "1/s"
 		if len(step.Reactants) == 2 {
-			unit = "1/(" + p.amountUnit() + "·s)"
+			unit = "1/(" + m.amountUnit() + "·s)"
 		}
-		f.Rates = append(f.Rates, p.estimates(Estimate{Step: equation, Name: step.Constant, Unit: unit}, true, func(r run, values []float64) (float64, bool) {
+		f.Rates = append(f.Rates, m.estimates(Estimate{Step: equation, Name: step.Constant, Unit: unit}, true, func(r run, values []float64) (float64, bool) {
 			return r.constants[i].in(values), true
 		})...)
-		f.HalfLives = append(f.HalfLives, p.estimates(Estimate{Step: equation, Name: step.Constant, Unit: "s"}, true, func(r run, values []float64) (float64, bool) {
+		f.HalfLives = append(f.HalfLives, m.estimates(Estimate{Step: equation, Name: step.Constant, Unit: "s"}, true, func(r run, values []float64) (float64, bool) {
 			return step.HalfLife(r.constants[i].in(values), resolve(r.start, values))
 		})...)
 		if !step.Back {
 			continue
 		}
-		forward := p.Steps[i-1]
-		unit = []string{"1/" + p.amountUnit(), "", p.amountUnit()}[1+len(forward.Products)-len(forward.Reactants)]
-		f.Equilibria = append(f.Equilibria, p.estimates(Estimate{Step: p.Equation(forward, "<->"), Name: strings.ToUpper(forward.Constant), Unit: unit}, false,
+		forward := m.Steps[i-1]
+		unit = []string{"1/" + m.amountUnit(), "", m.amountUnit()}[1+len(forward.Products)-len(forward.Reactants)]
+		f.Equilibria = append(f.Equilibria, m.estimates(Estimate{Step: m.Equation(forward, "<->"), Name: strings.ToUpper(forward.Constant), Unit: unit}, false,
 			func(r run, values []float64) (float64, bool) {
 				return r.constants[i-1].in(values) / r.constants[i].in(values), true
 			})...)
 	}
-	for i, r := range p.runs {
+	for i, r := range m.runs {
 		const points = 200
 		c := Course{Run: r.Run, Between: floats.Span(make([]float64, points), r.Times[0], r.last())}
-		amounts := p.amounts(curves, i, c.Between)
-		for k := range p.sources {
+		amounts := m.amounts(curves, i, c.Between)
+		amounts.Scale(factor, amounts)
+		for k := range m.sources {
 			c.Curves = append(c.Curves, mat.Col(nil, k, amounts))
 		}
 		f.Courses = append(f.Courses, c)
@@ -58,19 +63,19 @@ func (p posterior) findings() Findings {
 }
 
 // estimates returns one for each run in which a number is defined, or a single one if all runs share it.
-func (p posterior) estimates(label Estimate, walked bool, number func(r run, values []float64) (float64, bool)) (found []Estimate) {
-	for _, r := range p.runs {
-		if _, defined := number(r, p.Values); !defined {
+func (m *Model) estimates(label Estimate, walked bool, number func(r run, values []float64) (float64, bool)) (found []Estimate) {
+	for _, r := range m.runs {
+		if _, defined := number(r, m.Values); !defined {
 			continue
 		}
 		label.Run = r.Name
-		label.Value, label.Low, label.High = p.Interval(func(values []float64) float64 {
+		label.Value, label.Low, label.High = m.Interval(func(values []float64) float64 {
 			value, _ := number(r, values)
 			return math.Log(value)
 		}, walked)
 		found = append(found, label)
 	}
-	if len(found) == len(p.runs) && !slices.ContainsFunc(found, func(e Estimate) bool { return e.Value != label.Value }) {
+	if len(found) == len(m.runs) && !slices.ContainsFunc(found, func(e Estimate) bool { return e.Value != label.Value }) {
 		label.Run = ""
 		return []Estimate{label}
 	}

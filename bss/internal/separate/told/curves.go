@@ -1,6 +1,7 @@
 package told
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -46,37 +47,82 @@ func (f *Fit) fitCurves(start Start) (err error) {
 	return nil
 }
 
-// Others takes the named columns that are no species of a model. A constant one becomes a standard, and the rest are returned, to stay as they are.
-func (s Start) Others(species []string, constant *Constant) (held []Column) {
-	for _, c := range s.Columns {
+// FitSpecies fits the columns of a scheme, of which the last is constant and is kept only if the features call for it.
+// A named column of the free fit that is no species becomes a standard if it is constant, and otherwise stays as it is.
+func (s Start) FitSpecies(columns fit.Columns, constant *Constant) (*Curves, error) {
+	species, all := leading{columns}, s.Evidence.Features
+	c := &Curves{Common: len(species.Names()), Constant: constant}
+	for _, free := range s.Columns {
 		switch {
-		case c.Name == "" || slices.Contains(species, c.Name):
-		case c.Constant && s.View != nil:
-			constant.Add(c.Name, c.Peaks...).TakesRest = !constant.Shared
+		case free.Name == "" || slices.Contains(species.Names(), free.Name):
+		case free.Constant && s.View != nil:
+			constant.Add(free.Name, free.Peaks...).TakesRest = !constant.Shared
 		default:
-			held = append(held, c)
+			c.Held = append(c.Held, free)
 		}
 	}
-	return held
+	s.Evidence.Features, constant.Column, c.Score = profile.Distinct(all), -1, math.Inf(1)
+	var minima []*fit.Trial
+	if constant.Standards == nil {
+		minima, c.Score = s.search(species, c.Held)
+	}
+	if constant.Standards != nil || (!constant.Shared && s.View != nil) {
+		const standardCost = profile.ColumnCost / 2 // A standard is likelier than a further compound.
+		if found, score := s.search(columns, c.Held); score+standardCost < c.Score {
+			minima, c.Score, constant.Column = found, score+standardCost, c.Common
+		}
+	}
+	if err := s.Context.Err(); err != nil {
+		return nil, err
+	} else if minima == nil {
+		return nil, ErrRunsAway
+	}
+	c.Posterior = fit.NewPosterior(minima, all)
+	a, _ := columns.At(c.Values)
+	constant.Profile = mat.Col(nil, c.Common, a)
+	return c, nil
 }
 
-// Search returns the minima that the best of some values lead to, for a model's columns beside some held ones. The lowest comes first.
-func (s Start) Search(columns fit.Columns, held []Column, values [][]float64) []*fit.Trial {
+// ErrRunsAway says that no constants give a scheme any amounts.
+var ErrRunsAway = errors.New("the amounts of this scheme grow without limit; check its steps")
+
+// leading is some columns without their last.
+type leading struct{ fit.Columns }
+
+func (l leading) Names() []string {
+	names := l.Columns.Names()
+	return names[:len(names)-1]
+}
+
+func (l leading) At(values []float64) (*mat.Dense, func([]float64) *mat.Dense) {
+	a, near := l.Columns.At(values)
+	if a == nil {
+		return nil, nil
+	}
+	kept := separate.Indices(a.RawMatrix().Cols - 1)
+	return separate.PickColumns(a, kept), func(values []float64) *mat.Dense { return separate.PickColumns(near(values), kept) }
+}
+
+// search returns the minima that the best starts lead to, for some columns beside held ones. The lowest comes first, and the score is its own.
+func (s Start) search(columns fit.Columns, held []Column) (minima []*fit.Trial, score float64) {
 	const followed = 6
 	if held != nil {
 		a, names := Matrix(held)
 		columns = fit.Join(columns, fit.NewFree(names, a, nil, nil))
 	}
 	s.Evidence.Gain = fit.RoughGain
-	starts := make([]*fit.Trial, len(values))
-	parallel.For(len(starts), func(i int) { starts[i] = s.Try(columns, values[i]) })
-	slices.SortStableFunc(starts, fit.ByCost)
-	minima := fit.SettleAll(starts[:min(len(starts), followed)])
-	if len(minima) > 0 {
-		minima = append(minima, s.towardsFree(minima[0]))
-		slices.SortStableFunc(minima, fit.ByCost)
+	starts := fit.Starts(columns.Unknowns())
+	minima = make([]*fit.Trial, len(starts))
+	parallel.For(len(starts), func(i int) { minima[i] = s.Try(columns, starts[i]) })
+	slices.SortStableFunc(minima, fit.ByCost)
+	minima = minima[:min(len(minima), followed)]
+	parallel.For(len(minima), func(i int) { minima[i] = minima[i].Settle() })
+	if minima = slices.DeleteFunc(minima, (*fit.Trial).Failed); len(minima) == 0 {
+		return nil, math.Inf(1)
 	}
-	return minima
+	minima = append(minima, s.towardsFree(slices.MinFunc(minima, fit.ByCost)))
+	slices.SortStableFunc(minima, fit.ByCost)
+	return minima, minima[0].Score()
 }
 
 // towardsFree returns the minimum that is reached by first drawing each column of a trial to the nearest free one.

@@ -99,6 +99,7 @@ func Matrix(columns []Column) (a *mat.Dense, names []string) {
 type Curves struct {
 	*fit.Posterior
 	Noun     string    // by which a finding calls the model
+	Score    float64   // −2 log of the evidence, by which schemes compare
 	Common   int       // the first columns, which share one unit
 	Relative bool      // the user gave no amount, so that unit is arbitrary
 	Held     []Column  // the last columns, which the model took over from the free fit
