@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/fit"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
@@ -102,33 +101,13 @@ func (f *lineFit) learnScatter(t *fit.Trial) *fit.Trial {
 	return t
 }
 
-// refit returns the values that fit best if the positions have other errors.
-func (f *lineFit) refit(c columns, errorOf func(mixture int, now float64) float64) []float64 {
-	var lines []*line
-	for _, l := range f.fitted() {
-		lines = append(lines, l.reweighted(errorOf))
-	}
-	return f.problem(lines).Try(c, f.posterior.Values[:len(c.Unknowns())]).Descend().Values
-}
-
-// jackknife widens the intervals to what leaving out each mixture in turn shows. A mixture at either end can draw
-// the curves to itself and leave no residual, so the residuals alone overrate the precision.
-func (f *lineFit) jackknife() {
-	refits := make([][]float64, len(f.order))
-	parallel.For(len(refits), func(out int) {
-		refits[out] = f.refit(f.columns, func(n int, now float64) float64 {
-			if n == out {
-				return math.Inf(1)
-			}
-			return now
-		})
-		// Without its lines, nothing is known of the mixture's own setting.
-		refits[out][len(f.steps)+out] = f.posterior.Values[len(f.steps)+out]
-	})
-	f.posterior.Jackknife(refits)
-}
-
 // asTabled returns the logarithms of the constants by plain least squares, with every setting taken to be exact.
 func (f *lineFit) asTabled() []float64 {
-	return f.refit(columns{System: f.System, species: f.species}, func(int, float64) float64 { return 1 })
+	var lines []*line
+	for _, l := range f.fitted() {
+		plain := *l
+		plain.errors = slices.Repeat([][]float64{slices.Repeat([]float64{1}, len(l.peaks))}, len(l.errors))
+		lines = append(lines, &plain)
+	}
+	return f.problem(lines).Try(columns{System: f.System, species: f.species}, f.posterior.Values[:len(f.steps)]).Descend().Values
 }

@@ -77,7 +77,6 @@ func (m *Model) FitLines(ctx context.Context, p separate.Problem, axes []spectru
 			break
 		}
 	}
-	f.jackknife()
 	solution := f.solution(p.X)
 	found := f.describe(solution.A)
 	solution.Say(f.judge(&found)...)

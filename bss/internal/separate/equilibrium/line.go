@@ -228,15 +228,3 @@ func (l *line) reweigh(a *mat.Dense, d int, floor float64) {
 		l.errors[d][i] = max(1/math.Sqrt(lsq.Student(miss, own)), own)
 	}
 }
-
-// reweighted returns a copy of the line whose positions have other errors.
-func (l line) reweighted(errorOf func(mixture int, now float64) float64) *line {
-	l.errors = slices.Clone(l.errors)
-	for d, now := range l.errors {
-		l.errors[d] = make([]float64, len(now))
-		for i, n := range l.mixtures {
-			l.errors[d][i] = errorOf(n, now[i])
-		}
-	}
-	return &l
-}

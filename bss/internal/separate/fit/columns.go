@@ -8,6 +8,7 @@ package fit
 
 import (
 	"math"
+	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,7 +36,7 @@ type Unknown struct {
 	Low, High     float64
 	Searched      bool    // it may lie far from the centre, and have several minima
 	Jump          float64 // from the centre to a second value from which searches begin, if it is not searched
-	Local         bool    // it is the error of one mixture's setting; each mixture then has one, in their order
+	Local         bool    // it is the error of one mixture's setting; each mixture then has one, and those come last in their order
 }
 
 // Vague is the scale of the prior of a logarithm that only the data decide, and furthest how far from its centre that may lie.
@@ -51,31 +52,29 @@ func Unbounded(centre, scale float64) Unknown {
 	return Unknown{Centre: centre, Scale: scale, Low: math.Inf(-1), High: math.Inf(1)}
 }
 
-// Scattered returns values that fill a box evenly (Roberts 2018). It reaches so many scales from the centre
-// of each searched unknown, and the first values are the centres.
+// Scattered returns values that fill a box evenly, by steps of the square roots of primes (Richtmyer's sequence).
+// The box reaches so many scales from the centre of each searched unknown, and the first values are the centres.
 func Scattered(unknowns []Unknown, count int, reach float64) [][]float64 {
-	ratio, searched := 2.0, Searched(unknowns)
-	for range 20 { // This converges to the root of xᵈ⁺¹ = x + 1, for d dimensions.
-		ratio = math.Pow(1+ratio, 1/float64(len(searched)+1))
-	}
-	points := make([][]float64, count)
-	for i := range points {
-		for _, u := range unknowns {
-			points[i] = append(points[i], u.Centre+float64(i%2)*u.Jump)
+	points, prime := make([][]float64, count), int64(1)
+	for _, u := range unknowns {
+		for found := !u.Searched; !found; found = big.NewInt(prime).ProbablyPrime(0) {
+			prime++
 		}
-		for rank, u := range searched {
-			_, place := math.Modf(0.5 + float64(i)/math.Pow(ratio, float64(rank+1)))
-			points[i][u] += reach * unknowns[u].Scale * (2*place - 1)
+		for i := range points {
+			offset := float64(i%2) * u.Jump
+			if u.Searched {
+				offset = reach * u.Scale * (2*math.Mod(0.5+float64(i)*math.Sqrt(float64(prime)), 1) - 1)
+			}
+			points[i] = append(points[i], u.Centre+offset)
 		}
 	}
 	return points
 }
 
-// Starts returns the values from which a search begins. With a vague prior they
-// reach a factor of e³ either way, which takes a reaction from barely begun to over at once.
+// Starts returns the values from which a search begins.
 func Starts(unknowns []Unknown) [][]float64 {
-	const each, mostSearched, reach = 24, 8, 3.0 / Vague // starts for each searched unknown, up to so many of those
-	return Scattered(unknowns, 1+each*min(len(Searched(unknowns)), mostSearched), reach)
+	const each, mostSearched = 24, 8 // starts for each searched unknown, up to so many of those
+	return Scattered(unknowns, max(each*min(len(Searched(unknowns)), mostSearched), 2), 1)
 }
 
 // Searched lists the unknowns that are.

@@ -23,7 +23,10 @@ func (t *Trial) descend(steps, held int) *Trial {
 	)
 	damping := 0.0
 	for step := 0; step < steps && len(t.Values) > 0 && t.Context.Err() == nil && !t.Failed(); step++ {
-		e, before := t.equations(held, pulls{}), t.Cost
+		e, before := t.equations(nil), t.Cost
+		if held >= 0 {
+			e.Hold(held)
+		}
 		for range tries {
 			change := e.Solve(damping).Step()
 			if floats.Dot(change, e.Downhill) < slight {

@@ -24,7 +24,6 @@ type Posterior struct {
 
 	independent     *mat.SymDense // the covariance if each distinct feature had errors of its own
 	byPlace, byTime *mat.SymDense // as the residuals show it, if errors are common to a place in the spectra, or to a mixture
-	refitted        *mat.SymDense // as fits without each mixture show it; nil if there were none
 	walks           [][][]float64 // to the ends of the wide intervals; the last values of each lie beyond
 }
 
@@ -35,7 +34,7 @@ const Linear = 0.4
 func NewPosterior(minima []*Trial, all []profile.Feature) *Posterior {
 	best, p := minima[0], &Posterior{Trial: minima[0].Refine(all)}
 	p.Distinct = p.On(best.Evidence)
-	p.independent = p.Distinct.equations(-1, pulls{}).Solve(0).Covariance()
+	p.independent = p.Distinct.information(nil).Solve(0).Covariance()
 	values := p.A.RawMatrix().Rows
 	if p.Fit != nil {
 		values = p.Fit.Mixtures()
@@ -58,6 +57,18 @@ func NewPosterior(minima []*Trial, all []profile.Feature) *Posterior {
 	return p
 }
 
+// information returns the equations from which errors follow. Where many local unknowns share Student's prior,
+// the weights of a descent overstate what that tells, by (ν + 3)/(ν + 1) on average.
+func (t *Trial) information(visit func(place int, term profile.Term)) *lsq.Equations {
+	e := t.equations(visit)
+	for i, u := range t.Columns.Unknowns() {
+		if u.Local {
+			e.Add(i, i, -2/(lsq.Tails+3.0)*lsq.Student(t.Values[i]-u.Centre, u.Scale))
+		}
+	}
+	return e
+}
+
 // shared counts the unknowns that are not local.
 func (p *Posterior) shared() int {
 	return len(slices.DeleteFunc(slices.Clone(p.Columns.Unknowns()), func(u Unknown) bool { return u.Local }))
@@ -74,27 +85,26 @@ func (p *Posterior) Differ(first, second []float64) (unknowns []int) {
 }
 
 // sandwich measures how far the unknowns would move without each place in the spectra (Huber 1967), and without each value of the features.
-// That includes the overlaps, drifts and changes of gain that the model lacks. Each term of a penalty counts as a place.
+// That includes the overlaps, drifts and changes of gain that the model lacks.
 //
 // A residual shows only the part of an error that the fit has not taken up, and the few strongest spectra of a series
 // have most of theirs taken up. So each value is left out of the curvature too (MacKinnon and White 1985).
 func (p *Posterior) sandwich(values int) {
 	const leastLeft = 0.1 // of an error, after the amounts have taken theirs; less would magnify mere noise
-	placeOf, places := profile.Places(p.Evidence.Features)
-	byPlace := slices.Collect(slices.Chunk(make([]float64, places*len(p.Values)), len(p.Values)))
+	var byPlace [][]float64
 	byTime := make([]*lsq.Equations, values)
 	for i := range byTime {
 		byTime[i] = lsq.New(len(p.Values))
 	}
-	all := p.equations(-1, pulls{
-		ofFeature: func(t profile.Term) {
-			floats.AddScaled(byPlace[placeOf[t.Feature]], t.Weight*t.Residual, t.Slopes)
+	all := p.information(func(place int, t profile.Term) {
+		if place == len(byPlace) {
+			byPlace = append(byPlace, make([]float64, len(p.Values)))
+		}
+		if floats.AddScaled(byPlace[place], t.Weight*t.Residual, t.Slopes); t.Value >= 0 {
 			own, weight := byTime[t.Value], t.Weight/max(1-t.Leverage, leastLeft)
 			floats.AddScaled(own.Downhill, weight*t.Residual, t.Slopes)
 			own.Curvature.SymRankOne(own.Curvature, -weight, mat.NewVecDense(len(t.Slopes), t.Slopes))
-		},
-		ofPenalty: func(terms []float64) { byPlace = append(byPlace, terms) },
-		ofMixture: func(mixture, unknown int, term float64) { byTime[mixture].Downhill[unknown] += term },
+		}
 	})
 	p.byPlace, p.byTime = mat.NewSymDense(len(p.Values), nil), mat.NewSymDense(len(p.Values), nil)
 	add := func(sum *mat.SymDense, count int, step []float64) { // Without this one, the others would pull back as much: the jackknife's allowance for few.
@@ -104,20 +114,15 @@ func (p *Posterior) sandwich(values int) {
 	for _, pull := range byPlace {
 		add(p.byPlace, len(byPlace), solution.StepFor(pull))
 	}
-	for _, own := range byTime {
+	for n, own := range byTime {
 		without := *all
 		without.Curvature = own.Curvature
 		without.Curvature.AddSym(own.Curvature, all.Curvature)
-		add(p.byTime, values, without.Solve(0).StepFor(own.Downhill))
-	}
-}
-
-// Jackknife takes the values that were fitted without each mixture in turn. No margin is then less than their scatter implies.
-func (p *Posterior) Jackknife(refits [][]float64) {
-	count, change := float64(len(refits)), make([]float64, len(p.Values))
-	p.refitted = mat.NewSymDense(len(change), nil)
-	for _, values := range refits {
-		p.refitted.SymRankOne(p.refitted, (count-1)/count, mat.NewVecDense(len(change), floats.SubTo(change, values, p.Values)))
+		step := without.Solve(0).StepFor(own.Downhill)
+		if local := p.shared() + n; local < len(step) { // Without a mixture nothing is known of its own setting, so that step says nothing.
+			step[local] = 0
+		}
+		add(p.byTime, values, step)
 	}
 }
 
@@ -127,9 +132,6 @@ func (p *Posterior) margin(gradient []float64) float64 {
 	g := mat.NewVecDense(len(gradient), gradient)
 	own := max(mat.Inner(g, p.independent, g), 0)
 	variance := own + max(mat.Inner(g, p.byPlace, g)-own, 0) + max(mat.Inner(g, p.byTime, g)-own, 0)
-	if p.refitted != nil {
-		variance = max(variance, mat.Inner(g, p.refitted, g))
-	}
 	return p.Coverage * math.Sqrt(variance)
 }
 
@@ -159,7 +161,7 @@ func (t *Trial) walk(u int, direction, limit float64) (way [][]float64) {
 		}
 		values := slices.Clone(t.Values)
 		// The others follow along the valley, as far as it is straight.
-		if covariance := t.equations(-1, pulls{}).Solve(0).Covariance(); covariance.At(u, u) > 0 {
+		if covariance := t.equations(nil).Solve(0).Covariance(); covariance.At(u, u) > 0 {
 			for v := range values {
 				values[v] += min(max(covariance.At(u, v)/covariance.At(u, u), -1), 1) * direction * step
 			}

@@ -22,8 +22,8 @@ type Problem struct {
 	Penalties []Penalty
 	LeastGain float64 // the least relative spread of a multiplet's area that the fit may learn
 
-	// Mixtures, unless it is nil, gives the mixture of the first terms of each penalty. The terms of one
-	// penalty may then share an error, as the shifts of one line do, and so may those of one mixture.
+	// Mixtures, unless it is nil, gives the mixture of the first terms of each penalty. Each further term is the prior of a parameter
+	// that the penalty fits by itself. The terms of one penalty may then share an error, as the shifts of one line do, and so may those of one mixture.
 	Mixtures [][]int
 }
 
@@ -71,8 +71,11 @@ func (t Trial) under(p Problem) *Trial {
 	if t.Problem, t.Cost = p, math.Inf(1); t.A == nil {
 		return &t
 	}
-	misses := t.misses(t.A)
-	cost := floats.Dot(misses, misses)
+	var cost float64
+	for _, penalty := range p.Penalties {
+		misses := penalty(t.A, t.Columns.Names())
+		cost += floats.Dot(misses, misses)
+	}
 	for i, u := range t.Columns.Unknowns() {
 		cost += u.cost(t.Values[i])
 	}
@@ -103,13 +106,6 @@ func (t *Trial) viewed(a *mat.Dense) *mat.Dense {
 	return &product
 }
 
-func (t *Trial) misses(a *mat.Dense) (all []float64) {
-	for _, penalty := range t.Penalties {
-		all = append(all, penalty(a, t.Columns.Names())...)
-	}
-	return all
-}
-
 // nudge is the change of an unknown that gives a derivative.
 const nudge = 1e-6
 
@@ -131,76 +127,57 @@ func (t *Trial) Slopes() []*mat.Dense {
 	return slopes
 }
 
-// pulls collects the terms of a gradient, to show how far each part of the data moves the answer. Any may be nil.
-type pulls struct {
-	ofFeature func(profile.Term)
-	ofPenalty func(terms []float64)
-	ofMixture func(mixture, unknown int, term float64)
-}
-
-// equations returns those of a Gauss–Newton step, in which one unknown, or none for −1, is held.
-func (t *Trial) equations(held int, pull pulls) *lsq.Equations {
+// equations returns those of a Gauss–Newton step. Unless visit is nil, it is given each term of the data, with the number of its place.
+// The terms of the penalties have a value of −1 if they have no mixture.
+func (t *Trial) equations(visit func(place int, term profile.Term)) *lsq.Equations {
 	slopes, e := t.Slopes(), lsq.New(len(t.Values))
+	var ofFeature func(profile.Term)
+	var place int
+	if visit != nil {
+		placeOf, places := profile.Places(t.Evidence.Features)
+		ofFeature, place = func(term profile.Term) { visit(placeOf[term.Feature], term) }, places
+	}
 	if t.Fit != nil {
 		changes := make([]*mat.Dense, len(slopes))
 		for i, slope := range slopes {
 			changes[i] = separate.ScaleColumns(t.viewed(slope), t.scales)
 		}
-		e = t.Fit.Along(changes, pull.ofFeature)
+		e = t.Fit.Along(changes, ofFeature)
 	}
-	if misses := t.misses(t.A); misses != nil {
+	for _, slope := range slopes { // Each becomes the columns after a nudge.
+		slope.Scale(nudge, slope)
+		slope.Add(slope, t.A)
+	}
+	names := t.Columns.Names()
+	for p, penalty := range t.Penalties {
+		misses := penalty(t.A, names)
+		if len(misses) == 0 {
+			continue
+		}
 		jacobian := mat.NewDense(len(slopes), len(misses), nil)
-		for i, slope := range slopes {
-			slope.Scale(nudge, slope)
-			slope.Add(slope, t.A)
-			row := floats.SubTo(jacobian.RawRowView(i), t.misses(slope), misses)
+		for i, nudged := range slopes {
+			row := floats.SubTo(jacobian.RawRowView(i), penalty(nudged, names), misses)
 			floats.Scale(1/nudge, row)
 			for j := range i + 1 {
 				e.Add(j, i, floats.Dot(row, jacobian.RawRowView(j)))
 			}
 			e.Downhill[i] -= floats.Dot(row, misses)
 		}
-		if pull.ofPenalty != nil {
-			t.pullByPenalties(jacobian, misses, pull)
-		}
-	}
-	mixture := 0
-	for i, u := range t.Columns.Unknowns() {
-		precision := lsq.Student(t.Values[i]-u.Centre, u.Scale)
-		if u.Local && pull.ofMixture != nil {
-			pull.ofMixture(mixture, i, precision*(u.Centre-t.Values[i]))
-			mixture++
-		}
-		if i == held {
-			u.Low, u.High = t.Values[i], t.Values[i]
-		}
-		e.Constrain(i, t.Values[i], lsq.Prior{Centre: u.Centre, Precision: precision, Low: u.Low, High: u.High})
-	}
-	return e
-}
-
-// pullByPenalties reports the gradient of each term of the penalties or, if the terms have mixtures, that of each penalty and of each mixture.
-func (t *Trial) pullByPenalties(jacobian *mat.Dense, misses []float64, pull pulls) {
-	gradient := func(term int) []float64 {
-		terms := mat.Col(nil, term, jacobian)
-		return floats.ScaleTo(terms, -misses[term], terms)
-	}
-	for term := 0; term < len(misses) && t.Mixtures == nil; term++ {
-		pull.ofPenalty(gradient(term))
-	}
-	first := 0
-	for p, mixtures := range t.Mixtures {
-		sum, size := make([]float64, len(t.Values)), len(t.Penalties[p](t.A, t.Columns.Names()))
-		for i := range size {
-			for u, term := range gradient(first + i) {
-				if sum[u] += term; i < len(mixtures) {
-					pull.ofMixture(mixtures[i], u, term)
-				}
+		for i := 0; i < len(misses) && visit != nil; i++ {
+			term := profile.Term{Value: -1, Weight: 1, Residual: -misses[i], Slopes: mat.Col(nil, i, jacobian)}
+			if t.Mixtures != nil && i < len(t.Mixtures[p]) {
+				projected := float64(len(misses) - len(t.Mixtures[p])) // The fit of these has taken up their share of the errors.
+				term.Value, term.Residual = t.Mixtures[p][i], term.Residual/(1-projected/float64(len(t.Mixtures[p])))
+			}
+			if visit(place, term); t.Mixtures == nil || i+1 == len(misses) {
+				place++
 			}
 		}
-		pull.ofPenalty(sum)
-		first += size
 	}
+	for i, u := range t.Columns.Unknowns() {
+		e.Constrain(i, t.Values[i], lsq.Prior{Centre: u.Centre, Precision: lsq.Student(t.Values[i]-u.Centre, u.Scale), Low: u.Low, High: u.High})
+	}
+	return e
 }
 
 // Score is the cost plus a charge for how narrowly the data pin each unknown (Laplace's method). It compares columns of different kinds on the same features.
@@ -208,7 +185,7 @@ func (t *Trial) Score() float64 {
 	if t.Failed() {
 		return t.Cost
 	}
-	charge, _ := mat.LogDet(t.equations(-1, pulls{}).Curvature)
+	charge, _ := mat.LogDet(t.equations(nil).Curvature)
 	for _, u := range t.Columns.Unknowns() {
 		charge += 2 * math.Log(u.Scale)
 	}
