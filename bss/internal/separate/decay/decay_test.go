@@ -145,6 +145,38 @@ func TestErrorsCoverTheTruth(t *testing.T) {
 	}
 }
 
+// The spectra of one tube can repeat to better than a part in ten thousand, and the errors must follow them down.
+func TestErrorsFallWithTheNoise(t *testing.T) {
+	series, curves := even(16, 0.6), falling(2.9, 5.2, 5.7)
+	var errors []float64
+	for _, sigma := range []float64{1e-4, 2e-5} {
+		p, _, _ := simulate(1, series, sigma, curves...)
+		fit, err := Solve(t.Context(), p, series)
+		wantRates(t, "close rates", fit, err, curves, 0.001)
+		errors = append(errors, byRate(fit.Curves)[0].RateError)
+	}
+	if t.Log(errors); errors[1] > errors[0]/2 {
+		t.Errorf("a fifth of the noise takes the error from %.2g only to %.2g", errors[0], errors[1])
+	}
+}
+
+// No real gradient is log-normal, so in precise spectra a spread for each source fits a little better than one unevenness.
+func TestASpreadThatAllSourcesShareIsUnevenness(t *testing.T) {
+	series, rates := even(20, 1), []float64{2, 5}
+	p, a, s := simulate(0, series, 1e-4, falling(rates...)...)
+	a.Apply(func(n, k int, _ float64) (sum float64) {
+		for _, z := range spectrum.Linear(0, 0.95, 20) {
+			sum += math.Exp(-rates[k]*series.Settings[n]*(1-z*z/4)*(1-z*z/4)) / 20
+		}
+		return sum
+	}, a)
+	p.X = testkit.Mix(testkit.Random(1), a, s, p.Noise)
+	fit, err := Solve(t.Context(), p, series)
+	if err != nil || len(fit.Curves) != len(rates) || slices.ContainsFunc(fit.Curves, func(c Curve) bool { return c.Spread > 0 || c.Unevenness == 0 }) {
+		t.Errorf("got %v, %v", fit.Curves, err)
+	}
+}
+
 func TestMisfitIsNotCountedAsSources(t *testing.T) {
 	// A gradient that varies over the sample bends every decay away from an exponential.
 	series, rates := even(20, 1), []float64{2, 5}

@@ -34,13 +34,15 @@ func (m *Model) Species() []string { return nil }
 // Fit implements [told.Model]. It starts with a curve through each column of the free fit. It then adds or drops
 // a source or a term that bends the curves, for as long as that improves the score.
 func (m *Model) Fit(start told.Start) (*told.Curves, error) {
-	const leastGain = 1e-4 // The spectra are of one tube, so their areas repeat far better than those of samples.
+	// The spectra are of one tube, so their areas repeat far better than those of samples. A search needs
+	// more slack than the errors do, or the curves would not be drawn to the peaks that they nearly fit.
+	const searchGain, leastGain = 1e-4, 1e-5
 	var sources []source
 	for _, c := range start.Columns {
 		sources = append(sources, m.through(start.Context, c))
 	}
 	all := start.Evidence.Features
-	start.Evidence.Features, start.LeastGain = profile.Distinct(all), leastGain
+	start.Evidence.Features, start.LeastGain = profile.Distinct(all), searchGain
 	s := search{Model: m, Start: start, all: all}
 	best := s.shareSpreads(s.improve(s.try(start.Problem, sources).Polish()))
 	s.Sources, s.ratesOnly = min(cmp.Or(start.Sources, len(sourcesOf(best))), m.mostSources()), true
@@ -55,9 +57,10 @@ func (m *Model) Fit(start told.Start) (*told.Curves, error) {
 	} else if count := len(sourcesOf(best)); count > m.mostSources() || (start.Sources > 0 && count != start.Sources) {
 		return nil, cmp.Or(m.Check(count), fmt.Errorf("the series gives %d sources and not %d; leave their number to be counted", count, start.Sources))
 	}
-	p := fit.NewPosterior([]*fit.Trial{best}, all)
+	best.LeastGain = leastGain
+	p := fit.NewPosterior([]*fit.Trial{best.LearnGain()}, all)
 	m.Curves = curvesOf(p)
-	found = append(found, s.compareLines(p.Distinct)...)
+	found = append(found, s.compareLines(p.On(best.Evidence))...)
 	return &told.Curves{Posterior: p, Noun: "decay model", Relative: true, Describe: func() []finding.Finding { return append(m.describe(), found...) }}, nil
 }
 
