@@ -297,27 +297,43 @@ func TestASchemeJudgesTheSignsOfItsOwnSpectra(t *testing.T) {
 	}
 }
 
-// Half a reaction shows little of its curve's bend, so a slight trend in the crest of a creeping line would pass for another constant.
-func TestACreepingLineDoesNotBendHalfAReaction(t *testing.T) {
-	const rate, seeds, mixtures, points, halfWidth = 0.75 / 3600, 8, 25, 16384, 4.5
-	times, squares := anHour(mixtures), 0.0
-	for seed := range uint64(seeds) {
-		rng, x := testkit.Random(seed), mat.NewDense(mixtures, points, nil)
-		drifts := []float64{-15 - 30*rng.Float64(), -15 - 30*rng.Float64(), -15 - 30*rng.Float64()} // points
-		for n, time := range times {
-			left, row := math.Exp(-rate*time), x.RawRowView(n)
-			for k, amount := range []float64{left, 1 - left, 0.1} {
-				place, height := []float64{6150, 5260, 12850}[k]+drifts[k]*time/3600, amount*(1+0.01*rng.NormFloat64())
-				for j := range row {
-					row[j] += height/(1+math.Pow((float64(j)-place)/halfWidth, 2)) + 3e-4*rng.NormFloat64()
-				}
+// halfAReaction fits R -> P, stopped half way, where each species and a standard have one line that creeps. It returns the relative error of k.
+func halfAReaction(seed uint64) (miss float64, r *bss.Result) {
+	const rate, mixtures, points, halfWidth = 0.75 / 3600, 25, 16384, 4.5
+	rng, x, times := testkit.Random(seed), mat.NewDense(mixtures, points, nil), anHour(mixtures)
+	drifts := []float64{-15 - 30*rng.Float64(), -15 - 30*rng.Float64(), -15 - 30*rng.Float64()} // points
+	for n, time := range times {
+		left, row := math.Exp(-rate*time), x.RawRowView(n)
+		for k, amount := range []float64{left, 1 - left, 0.1} {
+			place, height := []float64{6150, 5260, 12850}[k]+drifts[k]*time/3600, amount*(1+0.01*rng.NormFloat64())
+			for j := range row {
+				row[j] += height/(1+math.Pow((float64(j)-place)/halfWidth, 2)) + 3e-4*rng.NormFloat64()
 			}
 		}
-		r := bss.FromMatrix(x, bss.PPMAxis(9, -1, points)).WithTimes(times...).Unmix(bss.Scheme("R -> P"))
-		squares += math.Pow(r.Rates().Matrix().At(0, 0)/rate-1, 2)
+	}
+	r = bss.FromMatrix(x, bss.PPMAxis(9, -1, points)).WithTimes(times...).Unmix(bss.Scheme("R -> P"))
+	return r.Rates().Matrix().At(0, 0)/rate - 1, r
+}
+
+// Half a reaction shows little of its curve's bend, so a slight trend in the crest of a creeping line would pass for another constant.
+func TestACreepingLineDoesNotBendHalfAReaction(t *testing.T) {
+	const seeds = 8
+	var squares float64
+	for seed := range uint64(seeds) {
+		miss, _ := halfAReaction(seed)
+		squares += miss * miss
 	}
 	if miss := math.Sqrt(squares / seeds); miss > 0.02 { // The scatter of the areas alone gives 1 %.
 		t.Errorf("k is typically %.1f %% off", 100*miss)
+	}
+}
+
+// With these seeds, a reactant's line that is held to be impure takes some of the standard, and k comes out wrong or is doubted.
+func TestACreepingLineIsNotTakenForAnOverlap(t *testing.T) {
+	for _, seed := range []uint64{3, 24, 33} {
+		if miss, r := halfAReaction(seed); math.Abs(miss) > 0.03 || len(r.Warnings()) > 0 {
+			t.Errorf("seed %d: k is %.1f %% off: %v", seed, 100*miss, r)
+		}
 	}
 }
 

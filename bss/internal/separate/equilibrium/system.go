@@ -57,9 +57,6 @@ func (y *System) takeSteps() error {
 		slices.ContainsFunc(y.Steps, func(s scheme.Step) bool { return s.Separate || s.Held != nil }) {
 		return errors.New("the scheme of a titration holds only steps and silent species; remove its other clauses, and give the amounts in the table")
 	}
-	if !slices.ContainsFunc(y.Species, func(s scheme.Species) bool { return !s.Silent }) {
-		return errors.New("every species is silent; leave one that gives a signal")
-	}
 	for i, step := range y.Steps {
 		if step.Back {
 			continue

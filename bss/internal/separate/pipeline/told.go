@@ -88,7 +88,8 @@ func (j *job) start(ctx context.Context) told.Start {
 		creep := j.creep()
 		for i := range start.Evidence.Features {
 			f := &start.Evidence.Features[i]
-			f.Noise = noiseWithCreep(f, creep)
+			// A line that creeps looks impure without being so. It would then take a little of another source in place of bending its curve.
+			f.Noise, f.Impurity = noiseWithCreep(f, creep), f.Impurity*math.Sqrt(1-creep)
 			if j.features.ChangesSign {
 				f.Slack = math.Inf(1) // Which way a recovery's curve points is a matter of where the series ends.
 			}

@@ -120,27 +120,8 @@ func (s Start) search(columns fit.Columns, held []Column) (minima []*fit.Trial, 
 	if minima = slices.DeleteFunc(minima, (*fit.Trial).Failed); len(minima) == 0 {
 		return nil, math.Inf(1)
 	}
-	minima = append(minima, s.towardsFree(slices.MinFunc(minima, fit.ByCost)))
 	slices.SortStableFunc(minima, fit.ByCost)
 	return minima, minima[0].Score()
-}
-
-// towardsFree returns the minimum that is reached by first drawing each column of a trial to the nearest free one.
-// A lone peak that has taken a little of a second source no longer pulls on its own curve, and only this frees it.
-func (s Start) towardsFree(t *fit.Trial) *fit.Trial {
-	nearest := make([]fit.Measurement, t.A.RawMatrix().Cols)
-	for k := range nearest {
-		nearest[k] = s.Columns[nearestColumn(s.Columns, mat.Col(nil, k, t.A))].Measurement()
-	}
-	drawn := fit.Problem{Context: t.Context, Penalties: []fit.Penalty{func(a *mat.Dense, names []string) (misses []float64) {
-		for k, m := range nearest {
-			if names[k] != "" {
-				misses = append(misses, m.Misses(mat.Col(nil, k, a))...)
-			}
-		}
-		return misses
-	}}}
-	return t.At(drawn.Try(t.Columns, t.Values).Descend().Values).Polish()
 }
 
 // scaleSpecies gives columns that share a unit that of their held amounts, or else a total of 1 under closure.
