@@ -43,20 +43,22 @@ func TestTheFlanksOfGaussianBandsFixTheirProfiles(t *testing.T) {
 // Among many mixtures, the movement of each band is a component of its own, and must not pass for a source.
 func TestGaussianBandsThatMoveMakeNoFurtherSource(t *testing.T) {
 	t.Parallel()
-	const points, deviation = 2048, 5.0
-	for seed := range uint64(4) {
-		rng := testkit.Random(seed)
-		a, x := testkit.Fill(40, 3, rng.ExpFloat64), testkit.Fill(40, points, func() float64 { return 0.01 * rng.NormFloat64() })
-		for band := range 15 {
-			place := points * (0.15 + 0.7*rng.Float64())
-			for n := range 40 {
-				moved := place + 0.05*deviation*rng.NormFloat64()
-				for j, row := 0, x.RawRowView(n); j < points; j++ {
-					row[j] += a.At(n, band%3) * math.Exp(-math.Pow((float64(j)-moved)/deviation, 2)/2)
+	const points = 2048
+	for _, deviation := range []float64{5, 12} { // Only the second makes bands broad enough to have flanks.
+		for seed := range uint64(4) {
+			rng := testkit.Random(seed)
+			a, x := testkit.Fill(40, 3, rng.ExpFloat64), testkit.Fill(40, points, func() float64 { return 0.01 * rng.NormFloat64() })
+			for band := range 15 {
+				place := points * (0.15 + 0.7*rng.Float64())
+				for n := range 40 {
+					moved := place + 0.05*deviation*rng.NormFloat64()
+					for j, row := 0, x.RawRowView(n); j < points; j++ {
+						row[j] += a.At(n, band%3) * math.Exp(-math.Pow((float64(j)-moved)/deviation, 2)/2)
+					}
 				}
 			}
+			requireProfiles(t, a, bss.FromMatrix(x).Unmix(), 0.05)
 		}
-		requireProfiles(t, a, bss.FromMatrix(x).Unmix(), 0.05)
 	}
 }
 

@@ -142,6 +142,9 @@ func PseudoInverse(a *mat.Dense) *mat.Dense {
 	return &inverse
 }
 
+// NoiseGains returns the factor by which least squares on the columns of A carries noise into each source.
+func NoiseGains(a *mat.Dense) []float64 { return ColumnNorms(mat.DenseCopyOf(PseudoInverse(a).T())) }
+
 // Identity returns the n × n identity matrix.
 func Identity(n int) *mat.Dense {
 	return mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))

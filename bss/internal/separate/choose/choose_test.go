@@ -246,3 +246,9 @@ func TestAreasThatAreAllALittleOffMakeNoCrowd(t *testing.T) {
 		t.Errorf("the true profiles were replaced by %d groups", c.Sources()-1)
 	}
 }
+
+// Only so many features are used, and those of the minor compound are the least precise.
+func TestAMinorCompoundIsFoundAmongHundredsOfTallPeaks(t *testing.T) {
+	a := randomAmounts(1, 10, 3)
+	wantProfiles(t, request(1, a, slices.Concat(slices.Repeat([][]float64{{1, 0, 0}, {0, 1, 0}}, 100), slices.Repeat([][]float64{{0, 0, 0.2}}, 4))...), a)
+}

@@ -1,6 +1,7 @@
 package feature
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -15,7 +16,11 @@ import (
 // correctedLines draws lines with those faults, and corrects them.
 func correctedLines(t *testing.T, amounts *mat.Dense, faults func(mixture, line int) testkit.Fault) *condition.Spectra {
 	t.Helper()
-	x := dsp.Stack{Dense: testkit.DrawLines(amounts, faults), Shape: []int{testkit.LinePoints}}
+	return corrected(t, dsp.Stack{Dense: testkit.DrawLines(amounts, faults), Shape: []int{testkit.LinePoints}})
+}
+
+func corrected(t *testing.T, x dsp.Stack) *condition.Spectra {
+	t.Helper()
 	s, err := condition.Correct(t.Context(), condition.Input{Stack: x, Measured: slices.Repeat([]bool{true}, x.Points()), Noise: testkit.LineNoise, Constant: slices.Repeat([]float64{1}, x.Len())})
 	if err != nil {
 		t.Fatal(err)
@@ -57,6 +62,18 @@ func TestSmallFeaturesOfEitherSignAreNoInversion(t *testing.T) {
 		s.dropMixedSigns([]profile.Feature{area(c.share, 2, -1), area(c.share, -1, 2), area(1-2*c.share, 1, 2)})
 		if s.changesSign != c.inverted {
 			t.Errorf("with shares of %g, ChangesSign is %t", c.share, s.changesSign)
+		}
+	}
+}
+
+func TestOnlyBroadBandsHaveFlanks(t *testing.T) {
+	const points = 2048
+	for deviation, want := range map[float64]bool{3: false, 15: true} {
+		rng, bands := testkit.Random(1), mat.NewDense(2, points, nil)
+		bands.Apply(func(k, j int, _ float64) float64 { return math.Exp(-math.Pow(float64(j-700*(k+1))/deviation, 2) / 2) }, bands)
+		x := dsp.Stack{Dense: testkit.Mix(rng, testkit.Fill(8, 2, rng.ExpFloat64), bands, testkit.LineNoise), Shape: []int{points}}
+		if got := (&survey{Spectra: corrected(t, x)}).flanks() != nil; got != want {
+			t.Errorf("bands with a deviation of %g points have flanks: %t", deviation, got)
 		}
 	}
 }

@@ -53,27 +53,24 @@ func (j *job) findErrors() {
 
 // blends returns the profiles that fit as well (Lawton and Sylvestre 1971). A source as it was
 // found could hold some of another that has signal under its peaks. Its true profile then lies further from that one.
+//
+// How much it could hold grows steeply with the area that the two have in common, since a blend stays hidden only if all of its
+// peaks lie under the other's. The constants are set on simulated and blended spectra, so that the intervals hold the truth.
 func (j *job) blends() (rivals []sources.Push) {
-	const hidden = 1.0 / 3 // of another source, if all their peaks coincide
-	const hinted = 10      // times the misfit; moving multiplets take up most of what a blend would leave
-	const tails = 0.05     // of another source, that sharpening leaves under lines that coincide
-	const few = 3          // places in which a small molecule has peaks
-	overlaps, kinships := j.sources.Overlaps(), j.sources.Kinships()
-	_, count := j.A.Dims()
-	for k := range count {
-		misfit := j.sources.Misfit() - profile.Repeatability
-		if misfit > profile.SlightMisfit && j.choice.HasCleanPeak(k) { // Only lines that coincide could hide there. They leave little misfit, so this has other causes.
-			misfit = 0
-		}
-		for l := 0; l < count && !j.Blends && !j.features.ChangesSign; l++ {
-			if overlap := max(overlaps.At(k, l), 0); l != k && !j.settled(k, l) {
-				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap. Sharpening leaves a little.
-				amount := max(overlap*(hidden*overlap+hinted*misfit), tails*math.Sqrt(overlap))
-				// Chance can put the tallest of a few multiplets close together, as in lactate and threonine.
-				// So kinship counts only between sources with more, and only once it is high.
-				if min(j.choice.Places(k), j.choice.Places(l)) > few {
-					amount = max(amount, hidden*math.Pow(kinships.At(k, l), 4))
-				}
+	const (
+		atHalf = 0.1     // of the other source, if half of their area is in common
+		most   = 1.0 / 3 // of the other source; more would leave one of them with hardly any peaks
+		tails  = 0.05    // of the other source, which sharpening leaves under lines that coincide
+	)
+	if j.Blends || j.features.ChangesSign {
+		return nil
+	}
+	overlaps := j.sources.Overlaps()
+	for k := range j.sources.S.Len() {
+		for l, overlap := range overlaps.RawRowView(k) {
+			if l != k && !j.settled(k, l) {
+				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap.
+				amount := max(min(atHalf*math.Pow(2*overlap, 3), most), tails*math.Sqrt(overlap))
 				rivals = append(rivals, sources.Push{Source: k, Other: l, Amount: amount})
 			}
 		}

@@ -164,11 +164,13 @@ func (j *job) improvable() bool {
 	return slices.ContainsFunc(j.blends(), func(p sources.Push) bool { return p.Amount > noticeableBlend })
 }
 
-// describable reports whether a better fit is in sight. A small misfit leaves nothing to gain, and a large one shows that the multiplets were not found.
+// undescribed is the misfit beyond which the model has not found the shapes or the places of the multiplets.
+const undescribed = 0.1
+
+// describable reports whether a better fit is in sight. A small misfit leaves nothing to gain, and a large one nothing to start from.
 func (j *job) describable() bool {
-	const hopeless = 0.1
 	misfit := j.sources.Misfit()
-	return misfit >= clearly*profile.Repeatability && misfit <= hopeless
+	return misfit >= clearly*profile.Repeatability && misfit <= undescribed
 }
 
 // refine improves the profiles of the training spectra. Those of all the mixtures turn as they have.
@@ -243,7 +245,7 @@ func (j *job) widen(ctx context.Context) (kept bool) {
 	if clearly*best.Misfit() > j.sources.Misfit() {
 		return false
 	}
-	push.Amount -= step // Only a sign holds that profile, against the features, so it may be off by as much.
+	// Only a sign holds that profile, against the features, so it may be off by the whole range that was tried.
 	j.sources, j.rivals = best, append(j.rivals, push)
 	return true
 }

@@ -81,8 +81,9 @@ func (j *job) matchSpectra(ctx context.Context, columns []told.Column) error {
 		if columns[k].Values = turned.RawRowView(k); floats.Norm(columns[k].Values, 1) == 0 {
 			return ErrUnmatched
 		}
-		// A free source may have lost its tails to the background. So the known spectrum alone gives
-		// the better scale, if its amounts are this profile with a little of the others, more closely than the two scales agree.
+		// A free source may have lost its tails to the background, which makes its amounts too small. The amounts that the known
+		// spectrum gives on its own have the right scale, but hold a little of the other compounds. So they are split among all
+		// profiles, and this one takes the scale of its part, unless the error of that split is larger than the change.
 		if i := slices.Index(j.Spectra.Names, columns[k].Name); i >= 0 && columns[k].InUnit {
 			own, alone := columns[k].Values, mat.Col(nil, i, j.Spectra.Amounts)
 			if scale := nnls.Solve(profiles, alone)[k]; scale > 0 && separate.Sine(own, alone) < condition.Faint && nnls.Sine(profiles, alone) < math.Abs(scale-1) {
@@ -100,9 +101,6 @@ func matches(report known.Report, source int) bool {
 	return report.Unexplained < impure && (verdict == known.Present || verdict == known.Confusable)
 }
 
-// clearlyBetter is the factor between two misfits that decides for the smaller: it halves the sum of squares.
-const clearlyBetter = math.Sqrt2
-
 // matchAlone asks whether one source explains known spectrum i about as well as the sum of sources does. It matters for
 // isomers: their multiplets can move onto each other's, so any sum of them fits, and would spoil a right answer.
 // Each isomer may even fit alone once it has moved, so it prefers the source that also fits unmoved, if there is one.
@@ -117,7 +115,7 @@ func (j *job) matchAlone(ctx context.Context, i int, free *mat.Dense, sum *known
 		return nil, -1, nil
 	}
 	spectrum, amounts := separate.PickRows(j.Spectra.S, []int{i}), make([]float64, sources)
-	least, source := clearlyBetter*floats.Norm(sum.Residual.RawRowView(i), 2), -1
+	least, source := clearly*floats.Norm(sum.Residual.RawRowView(i), 2), -1
 	for _, k := range candidates {
 		alone, err := known.Solve(ctx, known.Problem{X: spectrum, S: separate.PickRows(free, []int{k}), Axes: j.Axes, Tolerance: j.Spectra.Tolerance})
 		if err != nil {
@@ -154,7 +152,7 @@ func (j *job) matchBlurred(spectrum []float64, free *mat.Dense) (parts []float64
 		for k := range sines {
 			sines[k] = separate.Sine(blurred.RawRowView(k), wanted)
 		}
-		if best := floats.MinIdx(sines); sines[best] < alike && floats.Count(func(sine float64) bool { return sine < clearlyBetter*sines[best] }, sines) == 1 {
+		if best := floats.MinIdx(sines); sines[best] < alike && floats.Count(func(sine float64) bool { return sine < clearly*sines[best] }, sines) == 1 {
 			parts = make([]float64, sources)
 			parts[best] = floats.Dot(wanted, wanted) / floats.Dot(wanted, blurred.RawRowView(best))
 			return parts, best

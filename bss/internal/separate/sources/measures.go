@@ -9,6 +9,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 )
@@ -23,40 +24,38 @@ func (found *Model) NoiseOfAmounts() []float64 {
 	return errors
 }
 
-// Overlaps returns the cosine between each two sources, blurred by as much as they move. Their multiplets can show more of that than the cleanest crests do.
+// Overlaps returns the share of its area that each source has in common with each other one. The sources are first
+// blurred by as much as they move, and by the little that a group's shift differs between relatives such as ADP and ATP.
 func (found *Model) Overlaps() *mat.Dense {
-	return found.overlapsAt(max(found.fit.typical, found.Moved()/found.fit.Width()))
-}
-
-// Kinships returns the cosine between each two 1D sources, blurred by the little that a group's shift differs between relatives such as ADP and ATP.
-// Between maps it returns zeros.
-func (found *Model) Kinships() *mat.Dense {
-	const widths, ofAxis = 6, 0.001 // The second, about 0.01 ppm of a ¹H spectrum, bounds the blur of broad lines.
-	if found.fit.Direct() > 0 {
-		return mat.NewDense(found.S.Len(), found.S.Len(), nil)
+	const widths, ofAxis = 6, 0.001 // that little, in line widths and at most of the axis: 0.01 ppm of a ¹H spectrum
+	f, count := found.fit, found.S.Len()
+	movement, noise := max(f.typical, found.Moved()/f.Width()), f.White
+	blurs := make([]float64, len(f.Widths))
+	for d, width := range f.Widths {
+		blurs[d] = max(math.Hypot(min(widths*width, ofAxis*float64(f.Shape[d])), movement*width), 1)
+		noise *= floats.Norm(dsp.Bell(blurs[d]), 2)
 	}
-	return found.overlapsAt(min(widths, ofAxis*float64(found.S.Points())/found.fit.Width()))
-}
-
-// overlapsAt takes the blur in line widths.
-func (found *Model) overlapsAt(blur float64) *mat.Dense {
-	s, sources := found.fit, found.S
-	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), blur, s.Widths)
 	steps := dsp.StepsFor(blurs)
-	for d, blur := range blurs {
-		if steps[d] *= 2; blur <= 1 { // A sum of products needs fewer points than a spectrum does.
-			blurs[d] = 0
+	for d := range steps { // An area needs fewer points than a spectrum does.
+		steps[d] *= 2
+	}
+	shares := found.S.BlurAll(blurs, steps)
+	for k, gain := range separate.NoiseGains(f.a) {
+		row := shares.RawRowView(k)
+		for cell, v := range row {
+			row[cell] = max(math.Abs(v)-dsp.Reach*noise*gain, 0)
+		}
+		floats.Scale(1/max(floats.Sum(row), f.White/condition.DynamicRange), row)
+	}
+	overlaps := mat.NewDense(count, count, nil)
+	for k := range count {
+		for l := range k {
+			own, other := shares.RawRowView(k), shares.RawRowView(l)
+			common := max(floats.Sum(own)+floats.Sum(other)-floats.Distance(own, other, 1), 0) / 2 // the sum of the smaller of the two
+			overlaps.Set(k, l, common)
+			overlaps.Set(l, k, common)
 		}
 	}
-	blurred := sources.BlurAll(blurs, steps)
-	products := separate.Cross(blurred.Dense, blurred.Dense)
-	overlaps := mat.NewDense(sources.Len(), sources.Len(), nil)
-	overlaps.Apply(func(k, l int, _ float64) float64 {
-		if k == l {
-			return 0
-		}
-		return products.At(k, l) / (math.Sqrt(products.At(k, k))*math.Sqrt(products.At(l, l)) + math.SmallestNonzeroFloat64)
-	}, overlaps)
 	return overlaps
 }
 

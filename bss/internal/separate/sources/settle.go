@@ -2,6 +2,7 @@ package sources
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,7 +16,7 @@ import (
 // Least squares gives each source a little of whatever the model leaves, and beside tall peaks that little can be more
 // than the whole of a minor compound. The region's sums are free of this, since moving lines keep their area.
 // So a source keeps only the area that the sums give it. One that they do not show at all is kept
-// only if it stands well above what it could have taken up, or where it makes up most of a point, as a resolved line does.
+// only if it stands well above what it could have taken up, or where it outweighs the others, as a resolved line does.
 func (found *Model) settle(r region, described *Region, gains []float64) {
 	f := found.fit
 	freedom := max(f.Len()-floats.Count(func(v float64) bool { return v != 0 }, r.areas), 1)
@@ -32,49 +33,52 @@ func (found *Model) settle(r region, described *Region, gains []float64) {
 		for i, point := range r.points {
 			part[i] = row[point]
 		}
-		if area == 0 && (r.unexplained > 0 || floats.Norm(part, 2) < dsp.Reach*takenUp) {
+		unseen := area == 0 && (r.unexplained > 0 || floats.Norm(part, 2) < dsp.Reach*takenUp)
+		inflated := area > 0 && r.unexplained == 0 && !f.signed && f.Direct() == 0 && floats.Sum(part) > area+dsp.Reach*gains[k]*r.spread
+		if unseen && r.unexplained > 0 {
+			clear(part)
+		} else if unseen || inflated {
+			f.trim(part, floats.ScaleTo(make([]float64, len(totals)), 1/lengths[k], totals), area)
+		}
+		for i, point := range r.points {
+			row[point] = part[i]
+		}
+		if unseen {
 			described.Hidden[k] = takenUp
-			for i, point := range r.points {
-				if r.unexplained > 0 || 2*lengths[k]*math.Abs(part[i]) < totals[i] {
-					row[point] = 0
-				}
-			}
-			continue
+		} else {
+			described.Errors[k] = min(floats.Norm(part, 2), takenUp)
 		}
-		if area > 0 && r.unexplained == 0 && !f.signed && f.Direct() == 0 && floats.Sum(part) > area+dsp.Reach*gains[k]*r.spread {
-			part = f.trimmed(part, floats.ScaleTo(make([]float64, len(totals)), 1/lengths[k], totals), area)
-			for i, point := range r.points {
-				row[point] = part[i]
-			}
-		}
-		described.Errors[k] = min(floats.Norm(part, 2), takenUp)
 	}
 }
 
-// trimmed shrinks a source's part of some totals towards an area, by the non-negative garrote (Breiman 1995).
+// trim shrinks a source's part of some totals towards an area, by the non-negative garrote (Breiman 1995).
 // It takes most where the other sources outweigh this one most, and never clears a point where they do not.
-func (f *sourceFit) trimmed(part, totals []float64, area float64) []float64 {
+func (f *sourceFit) trim(part, totals []float64, area float64) {
 	const (
 		reach    = 2  // line widths, within which a tall line's misfit lies
 		halvings = 20 // of the range in which the threshold is sought
 	)
-	both := dsp.NewStack(2, []int{len(part)})
-	both.SetRow(0, part)
-	floats.SubTo(both.RawRowView(1), totals, part)
+	if floats.Norm(part, 1) == 0 {
+		return
+	}
+	both, whole := dsp.NewStack(2, []int{len(part)}), slices.Clone(part)
+	for i, v := range part {
+		both.Set(0, i, math.Abs(v))
+		both.Set(1, i, totals[i]-math.Abs(v))
+	}
 	both = both.Blur(0, reach*f.Width(), 1)
-	own, others, shrunk := both.RawRowView(0), both.RawRowView(1), make([]float64, len(part))
+	own, others := both.RawRowView(0), both.RawRowView(1)
 	low, high := 0.0, 1.0
 	for range halvings {
 		threshold := (low + high) / 2
-		for i, v := range part {
+		for i, v := range whole {
 			outweighed := threshold * others[i] / (own[i] + math.SmallestNonzeroFloat64)
-			shrunk[i] = v * max(1-outweighed*outweighed, 0)
+			part[i] = v * max(1-outweighed*outweighed, 0)
 		}
-		if floats.Sum(shrunk) > area {
+		if floats.Norm(part, 1) > area {
 			low = threshold
 		} else {
 			high = threshold
 		}
 	}
-	return shrunk
 }

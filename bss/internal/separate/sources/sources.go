@@ -136,7 +136,7 @@ func (found *Model) complete() (err error) {
 			return err
 		}
 	}
-	gains := separate.ColumnNorms(mat.DenseCopyOf(separate.PseudoInverse(f.a).T()))
+	gains := separate.NoiseGains(f.a)
 	for i, r := range found.regions {
 		found.settle(r, &found.Regions[i], gains)
 		found.Multiplets = append(found.Multiplets, found.multipletsOf(r, found.patches[i])...)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/feature"
@@ -118,19 +119,46 @@ func TestUnmovedFeaturesLieOnTheProfiles(t *testing.T) {
 	}
 }
 
+// gaussians returns a model of two sources that each have the Gaussian lines at some places, and one mixture each.
+func gaussians(deviation float64, places ...[]float64) *Model {
+	s := dsp.NewStack(2, []int{200})
+	s.Apply(func(k, j int, sum float64) float64 {
+		for _, place := range places[k] {
+			sum += math.Exp(-math.Pow((float64(j)-place)/deviation, 2) / 2)
+		}
+		return sum
+	}, s.Dense)
+	spectra := &condition.Spectra{Input: condition.Input{Stack: s}, Widths: []float64{2.355 * deviation}, White: 1e-6}
+	return &Model{S: s, fit: &sourceFit{Spectra: spectra, a: separate.Identity(2)}}
+}
+
 // A line that drifts can come out as two sources side by side, though the cleanest crests show no movement.
-// Gaussians of variance v that lie d apart have the cosine exp(−d²/4v).
+// Gaussians of variance v that lie d apart have the area erfc(d/√(8v)) in common.
 func TestOverlapsAreBlurredByTheMovementOfTheMultiplets(t *testing.T) {
 	const deviation, apart, moved = 2.0, 8.0, 3.0
-	twins := dsp.NewStack(2, []int{200})
-	twins.Apply(func(k, j int, _ float64) float64 {
-		return math.Exp(-math.Pow((float64(j)-100-apart*float64(k))/deviation, 2) / 2)
-	}, twins.Dense)
-	found := Model{
-		S: twins, Multiplets: []Multiplet{{Shifts: mat.NewDense(2, 1, []float64{-moved, moved})}},
-		fit: &sourceFit{Spectra: &condition.Spectra{Input: condition.Input{Stack: twins}, Widths: []float64{2.355 * deviation}}},
-	}
-	if got, want := found.Overlaps().At(0, 1), math.Exp(-apart*apart/(4*(deviation*deviation+moved*moved))); math.Abs(got-want) > 0.01 {
+	found := gaussians(deviation, []float64{102}, []float64{102 + apart})
+	found.Multiplets = []Multiplet{{Shifts: mat.NewDense(2, 1, []float64{-moved, moved})}}
+	if got, want := found.Overlaps().At(0, 1), math.Erfc(apart/math.Sqrt(8*(deviation*deviation+moved*moved))); math.Abs(got-want) > 0.03 {
 		t.Errorf("the overlap is %g, want %g", got, want)
+	}
+}
+
+func TestOverlapsAreTheAreaInCommonAndHoldNoNoise(t *testing.T) {
+	found, rng := gaussians(2, []float64{20, 60, 100, 140}, []float64{20, 40, 80, 120}), testkit.Random(1)
+	found.fit.White = 0.03
+	found.S.Apply(func(_, _ int, v float64) float64 { return v + found.fit.White*rng.NormFloat64() }, found.S.Dense)
+	if got := found.Overlaps().At(0, 1); math.Abs(got-0.25) > 0.02 {
+		t.Errorf("one line of four is shared, but the overlap is %g", got)
+	}
+}
+
+// The misfit of a tall line leaves a false one on its flank, which is taller there than the flank itself.
+func TestAMinorSourceKeepsItsResolvedLineAndLosesOneBesideATallLine(t *testing.T) {
+	found := gaussians(2, []float64{100}, []float64{106, 160})
+	floats.Scale(20, found.S.RawRowView(0))
+	described := Region{Misfit: 2}
+	found.settle(region{points: separate.Indices(200), areas: []float64{floats.Sum(found.S.RawRowView(0)), 0}}, &described, []float64{1, 1})
+	if beside, resolved := found.S.At(1, 106), found.S.At(1, 160); beside != 0 || resolved < 0.99 {
+		t.Errorf("the lines are %g and %g high, want 0 and 1", beside, resolved)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
@@ -40,13 +41,7 @@ func NewTraining(s *condition.Spectra, a *mat.Dense) Training {
 func (t Training) Whole() bool { return t.Spectra == t.all }
 
 // Pick returns their rows of a matrix that has one for every mixture.
-func (t Training) Pick(m *mat.Dense) *mat.Dense {
-	picked := mat.NewDense(len(t.rows), m.RawMatrix().Cols, nil)
-	for i, n := range t.rows {
-		picked.SetRow(i, m.RawRowView(n))
-	}
-	return picked
-}
+func (t Training) Pick(m *mat.Dense) *mat.Dense { return separate.PickRows(m, t.rows) }
 
 // Extend takes sources of the training spectra to all the mixtures, whose concentrations are a.
 // Each mixture's multiplets are placed on their own, and then all add to S.
