@@ -102,6 +102,12 @@ func (f *Feature) worstAngle() float64 {
 	return f.Angle(Repeatability)
 }
 
+// isClean reports whether a feature is an integral that is no more misshapen than one compound's are.
+func (f Feature) isClean() bool {
+	const clean = 1.5 // times the impurity of the cleanest quarter
+	return f.Kind == Integral && f.Impurity < clean
+}
+
 // With returns the evidence of other features.
 func (e Evidence) With(features []Feature) Evidence {
 	e.Features = features
@@ -142,50 +148,35 @@ func Trusted(features []Feature) []Feature {
 // first. The lines of a multiplet, seen at every resolution, count once.
 func Distinct(features []Feature) (distinct []Feature) {
 	const most = 160  // features, which bounds the work
+	const spare = 40  // further ones, for clean areas in new directions: those of a minor compound are the least precise
 	const vague = 0.3 // radians; an error this large is about the angle between two compounds
+	const often = 3   // the greatest total weight of the features that share a direction
 	sorted := slices.Clone(features)
 	slices.SortStableFunc(sorted, func(f, g Feature) int { return cmp.Compare(f.worstAngle(), g.worstAngle()) })
 	for _, f := range sorted {
 		angle := f.worstAngle()
-		if len(distinct) == 4*most || (angle > vague && len(distinct) > often) {
+		if len(distinct) == most+spare || (angle > vague && len(distinct) > often) {
 			break
 		}
-		if !slices.ContainsFunc(distinct, func(g Feature) bool {
-			return g.Kind == f.Kind && g.Place.Near(f.Place) && Sine(&f, &g) < 2*angle
-		}) {
+		alike := func(g Feature) bool { return g.Kind == f.Kind && Sine(&f, &g) < 2*angle }
+		if len(distinct) >= most && (!f.isClean() || slices.ContainsFunc(distinct[:most], alike)) {
+			continue
+		}
+		if !slices.ContainsFunc(distinct, func(g Feature) bool { return g.Place.Near(f.Place) && alike(g) }) {
 			distinct = append(distinct, f)
 		}
 	}
-	weights := weigh(distinct)
-	if len(distinct) > most { // Those that others repeat go first. The least precise may be all that a minor compound has.
-		distinct = separate.Pick(distinct, slices.Sorted(slices.Values(separate.FallingOrder(weights)[:most])))
-		weights = weigh(distinct)
-	}
-	for i, weight := range weights {
-		distinct[i].Weight = weight
-	}
-	return distinct
-}
-
-// often is the greatest total weight of the features that share a direction.
-const often = 3
-
-// weigh returns the weight of each feature. A direction may recur because several compounds share a group, so its total weight is limited.
-func weigh(features []Feature) []float64 {
-	angles, weights := make([]float64, len(features)), make([]float64, len(features))
-	for i := range features {
-		angles[i] = features[i].worstAngle()
-	}
-	for i, angle := range angles {
-		var recurrences float64
-		for j, other := range angles {
-			if Sine(&features[i], &features[j]) < 2*math.Hypot(angle, 2*Repeatability) {
-				recurrences += min(angle/other*2, 1)
+	// A direction may recur because several compounds share a group, so its total weight is limited.
+	for i := range distinct {
+		f, recurrences := &distinct[i], 0.0
+		for j := range distinct {
+			if Sine(f, &distinct[j]) < 2*math.Hypot(f.worstAngle(), 2*Repeatability) {
+				recurrences += min(f.worstAngle()/distinct[j].worstAngle()*2, 1)
 			}
 		}
-		weights[i] = min(often/recurrences, 1)
+		f.Weight = min(often/recurrences, 1)
 	}
-	return weights
+	return distinct
 }
 
 // Turned returns an orthonormal basis of a span, in which its first column has equal entries.

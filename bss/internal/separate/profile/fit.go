@@ -129,11 +129,8 @@ func (f *Fit) Places(k int) int {
 	return count
 }
 
-// HasCleanPeak reports whether source k has an integral of its own that is no more misshapen than one compound's are.
-func (f *Fit) HasCleanPeak(k int) bool {
-	const clean = 1.5 // times the impurity of the cleanest quarter
-	return slices.ContainsFunc(f.Own(k), func(own Feature) bool { return own.Kind == Integral && own.Impurity < clean })
-}
+// HasCleanPeak reports whether source k has a clean integral of its own.
+func (f *Fit) HasCleanPeak(k int) bool { return slices.ContainsFunc(f.Own(k), Feature.isClean) }
 
 // Polish alternates between choosing each feature's sources and a Gauss–Newton step on A. A constant column stays so.
 func (f *Fit) Polish(steps int) *Fit {

@@ -15,8 +15,8 @@ import (
 //
 // Least squares gives each source a little of whatever the model leaves, and beside tall peaks that little can be more
 // than the whole of a minor compound. The region's sums are free of this, since moving lines keep their area.
-// So a source keeps only the area that the sums give it. One that they do not show at all is kept
-// only if it stands well above what it could have taken up, or where it outweighs the others, as a resolved line does.
+// So a source keeps only the area that the sums give it. One that they do not show at all is kept whole if it stands
+// well above what it could have taken up. Otherwise it is kept only away from the tall lines, where their misfit lies.
 func (found *Model) settle(r region, described *Region, gains []float64) {
 	f := found.fit
 	freedom := max(f.Len()-floats.Count(func(v float64) bool { return v != 0 }, r.areas), 1)
@@ -38,7 +38,7 @@ func (found *Model) settle(r region, described *Region, gains []float64) {
 		if unseen && r.unexplained > 0 {
 			clear(part)
 		} else if unseen || inflated {
-			f.trim(part, floats.ScaleTo(make([]float64, len(totals)), 1/lengths[k], totals), area)
+			f.trim(part, floats.ScaleTo(make([]float64, len(totals)), 1/lengths[k], totals), area, takenUp)
 		}
 		for i, point := range r.points {
 			row[point] = part[i]
@@ -53,7 +53,7 @@ func (found *Model) settle(r region, described *Region, gains []float64) {
 
 // trim shrinks a source's part of some totals towards an area, by the non-negative garrote (Breiman 1995).
 // It takes most where the other sources outweigh this one most, and never clears a point where they do not.
-func (f *sourceFit) trim(part, totals []float64, area float64) {
+func (f *sourceFit) trim(part, totals []float64, area, takenUp float64) {
 	const (
 		reach    = 2  // line widths, within which a tall line's misfit lies
 		halvings = 20 // of the range in which the threshold is sought
@@ -69,6 +69,9 @@ func (f *sourceFit) trim(part, totals []float64, area float64) {
 	both = both.Blur(0, reach*f.Width(), 1)
 	own, others := both.RawRowView(0), both.RawRowView(1)
 	low, high := 0.0, 1.0
+	if area == 0 { // The sums are no guide then, so the source loses only what the misfit of the others could make.
+		high = min(dsp.Reach*takenUp/(floats.Norm(others, 2)+math.SmallestNonzeroFloat64), 1)
+	}
 	for range halvings {
 		threshold := (low + high) / 2
 		for i, v := range whole {
