@@ -52,10 +52,9 @@ func Penalised(ctx context.Context, a, x *mat.Dense, lambda float64) (*mat.Dense
 // PenalisedSigned is [Penalised] for sources of either sign (equation 20),
 // written as s = u − v with u, v ≥ 0.
 func PenalisedSigned(ctx context.Context, a, x *mat.Dense, lambda float64) (*mat.Dense, error) {
-	var negated, both mat.Dense
+	var negated mat.Dense
 	negated.Scale(-1, a)
-	both.Augment(a, &negated)
-	z, err := Penalised(ctx, &both, x, lambda)
+	z, err := Penalised(ctx, separate.Beside(a, &negated), x, lambda)
 	if err != nil {
 		return nil, err
 	}
@@ -81,10 +80,7 @@ func eachPoint(ctx context.Context, a, x *mat.Dense, newSolver func(unit *mat.De
 	parallel.Blocks(points, block, func(start, end int) {
 		solve, point, column := newSolver(unit), make([]float64, mixtures), make([]float64, sources)
 		for j := start; j < end && (j%betweenChecks != 0 || ctx.Err() == nil); j++ {
-			for i := range point {
-				point[i] = x.At(i, j)
-			}
-			solve(column, point)
+			solve(column, mat.Col(point, j, x))
 			for k, v := range column {
 				if v != 0 && norms[k] > 0 {
 					s.Set(k, j, v/norms[k])

@@ -123,28 +123,21 @@ func (c cloud) distances(columns, edges []int) []float64 {
 		return slices.Repeat([]float64{1}, len(columns))
 	}
 	a, x := separate.PickColumns(c.directions, edges), separate.PickColumns(c.directions, columns)
-	var misfit mat.Dense
-	misfit.Mul(a, nnls.Columns(a, x))
-	misfit.Sub(x, &misfit)
-	return separate.ColumnNorms(&misfit)
+	return separate.ColumnNorms(nnls.Residual(a, x))
 }
 
-// doubt is the angle by which noise can have turned a column.
-func (c cloud) doubt(column int) float64 { return c.margin/c.lengths[column] + 1e-6 }
+// angularError is the angle by which noise can have turned a column.
+func (c cloud) angularError(column int) float64 { return c.margin/c.lengths[column] + 1e-6 }
 
 // enclose adds the column farthest outside the cone, until none is outside by
 // more than its noise or there are plenty to choose the wanted number from.
 func (c cloud) enclose(ctx context.Context, wanted int) ([]int, error) {
-	outside := make([]int, len(c.points))
-	for j := range outside {
-		outside[j] = j
-	}
-	edges := []int{floats.MaxIdx(c.lengths)}
+	outside, edges := separate.Indices(len(c.points)), []int{floats.MaxIdx(c.lengths)}
 	for len(edges) < 3*wanted+2*mostEdges && ctx.Err() == nil {
 		farthest, most, distances := -1, 0.0, c.distances(outside, edges)
 		still := outside[:0]
 		for p, j := range outside {
-			if excess := distances[p] - c.doubt(j); excess > 0 {
+			if excess := distances[p] - c.angularError(j); excess > 0 {
 				if still = append(still, j); excess > most {
 					farthest, most = j, excess
 				}
@@ -163,7 +156,7 @@ func (c cloud) enclose(ctx context.Context, wanted int) ([]int, error) {
 func (c cloud) scores(edges []int) []float64 {
 	scores := make([]float64, len(edges))
 	for k, j := range edges {
-		scores[k] = c.distances([]int{j}, slices.Concat(edges[:k], edges[k+1:]))[0] - c.doubt(j)
+		scores[k] = c.distances([]int{j}, slices.Concat(edges[:k], edges[k+1:]))[0] - c.angularError(j)
 	}
 	return scores
 }
@@ -176,7 +169,7 @@ func (c cloud) merged(edge int) *mat.VecDense {
 	weights := cosines.RawVector().Data
 	for j, cosine := range weights {
 		weights[j] = 0
-		if ratio := c.lengths[j] / c.lengths[edge]; ratio > 0.5 && cosine > 0 && 1-cosine*cosine <= math.Pow(max(c.doubt(j), c.doubt(edge))/2, 2) {
+		if ratio := c.lengths[j] / c.lengths[edge]; ratio > 0.5 && cosine > 0 && 1-cosine*cosine <= math.Pow(max(c.angularError(j), c.angularError(edge))/2, 2) {
 			weights[j] = ratio * ratio
 		}
 	}
@@ -191,14 +184,10 @@ func (c cloud) cone(x *mat.Dense, edges []int) Cone {
 		var direction mat.VecDense
 		direction.MulVec(c.subspace, c.merged(j))
 		found.A.SetCol(k, direction.RawVector().Data)
-		found.Points, found.Scores[k] = append(found.Points, c.points[j]), max(found.Scores[k]+c.doubt(j), 0)
+		found.Points, found.Scores[k] = append(found.Points, c.points[j]), max(found.Scores[k]+c.angularError(j), 0)
 	}
 	separate.ClipNegatives(found.A)
 	separate.UnitColumns(found.A)
-	shown := separate.StrongColumns(c.lengths, -1, mostShown)
-	for p, j := range shown {
-		shown[p] = c.points[j]
-	}
-	found.Cloud = separate.PickColumns(x, shown)
+	found.Cloud = separate.PickColumns(x, separate.Pick(c.points, separate.StrongColumns(c.lengths, -1, mostShown)))
 	return found
 }

@@ -26,41 +26,31 @@ func DefaultControl() separate.Control {
 // fourth-order cumulant matrices most nearly diagonal (Cardoso and Souloumiac
 // 1993). The objective is the sum of squares off those diagonals.
 func JADE(ctx context.Context, p separate.Problem, control separate.Control) (separate.Solution, error) {
-	mixing, unmixing, convergence, err := jade(ctx, p, control)
+	if p.Sources > mostSources {
+		return separate.Solution{}, fmt.Errorf("JADE serves at most %d sources, not %d; ask for fewer, or use an NMF method with bss.NNDSVDStart",
+			mostSources, p.Sources)
+	}
+	return solve(ctx, p, control, func(white whitening) (stack, error) { return cumulants(ctx, p.X, white) })
+}
+
+// solve whitens the mixtures, and rotates them so that some matrices of their statistics become most nearly diagonal.
+// The columns of A have unit length and no negative sum, and come in order of falling variance of their sources.
+func solve(ctx context.Context, p separate.Problem, control separate.Control, statistics func(whitening) (stack, error)) (separate.Solution, error) {
+	white, err := whiten(ctx, p.X, p.Sources)
 	if err != nil {
 		return separate.Solution{}, err
 	}
+	matrices, err := statistics(white)
+	if err != nil {
+		return separate.Solution{}, err
+	}
+	rotation, convergence, err := matrices.diagonalise(ctx, control, p.Progress)
+	if err != nil {
+		return separate.Solution{}, err
+	}
+	mixing, unmixing := white.rotated(rotation)
 	s, err := kernel.MapOf(unmixing).Transform(ctx, p.X)
 	return separate.Solution{A: mixing, S: s, Convergence: convergence}, err
-}
-
-// Matrices returns JADE's mixing matrix (rows of x × sources) and its
-// pseudo-inverse, so that the sources are unmixing·x. The mixing matrix has unit
-// columns of non-negative sum, in order of falling variance of their sources.
-func Matrices(ctx context.Context, x *mat.Dense, sources int) (mixing, unmixing *mat.Dense, err error) {
-	mixing, unmixing, _, err = jade(ctx, separate.Problem{X: x, Sources: sources}, DefaultControl())
-	return mixing, unmixing, err
-}
-
-func jade(ctx context.Context, p separate.Problem, control separate.Control) (mixing, unmixing *mat.Dense, c separate.Convergence, err error) {
-	if p.Sources > mostSources {
-		return nil, nil, c, fmt.Errorf("JADE serves at most %d sources, not %d; ask for fewer, or use an NMF method with bss.NNDSVDStart",
-			mostSources, p.Sources)
-	}
-	white, err := whiten(ctx, p.X, p.Sources)
-	if err != nil {
-		return nil, nil, c, err
-	}
-	matrices, err := cumulants(ctx, p.X, white)
-	if err != nil {
-		return nil, nil, c, err
-	}
-	rotation, c, err := matrices.diagonalise(ctx, control, p.Progress)
-	if err != nil {
-		return nil, nil, c, err
-	}
-	mixing, unmixing = white.rotated(rotation)
-	return mixing, unmixing, c, nil
 }
 
 // cumulants returns the matrices Q(k,l), for k ≥ l, of the whitened mixtures z:

@@ -29,13 +29,13 @@ func independent(seed uint64, mixtures, sources, points int) (x, a *mat.Dense) {
 func TestRecoversIndependentSources(t *testing.T) {
 	for seed, shape := range [][2]int{{1, 1}, {2, 2}, {5, 4}, {20, 7}} {
 		x, truth := independent(uint64(seed), shape[0], shape[1], 20000)
-		mixing, unmixing, err := Matrices(t.Context(), x, shape[1])
+		found, err := JADE(t.Context(), separate.Problem{X: x, Sources: shape[1]}, DefaultControl())
 		if err != nil {
 			t.Fatal(err)
 		}
-		var identity, s mat.Dense
-		identity.Mul(unmixing, mixing)
-		s.Mul(unmixing, x)
+		mixing, s := found.A, found.S
+		var identity mat.Dense
+		identity.Product(s, separate.PseudoInverse(x), mixing)
 		separate.UnitColumns(truth)
 		for k := range shape[1] {
 			var cosines mat.VecDense
@@ -125,23 +125,23 @@ func TestRefusals(t *testing.T) {
 		"at most 64":        {X: testkit.Fill(70, 100, rng.Float64), Sources: 65},
 		"scale the spectra": {X: testkit.Fill(2, 30, func() float64 { return 1e200 * rng.Float64() }), Sources: 2},
 	} {
-		if _, _, err := Matrices(t.Context(), p.X, p.Sources); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := JADE(t.Context(), p, DefaultControl()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, _, err := Matrices(ctx, rankTwo, 2); !errors.Is(err, context.Canceled) {
+	if _, err := JADE(ctx, separate.Problem{X: rankTwo, Sources: 2}, DefaultControl()); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled, got %v", err)
 	}
 }
 
-func BenchmarkMatrices(b *testing.B) {
+func BenchmarkJADE(b *testing.B) {
 	for _, shape := range [][3]int{{5, 4, 1 << 21}, {200, 12, 1 << 15}} {
 		x, _ := independent(1, shape[0], shape[1], shape[2])
 		b.Run(fmt.Sprintf("%dx%dx%d", shape[0], shape[1], shape[2]), func(b *testing.B) {
 			for b.Loop() {
-				if _, _, err := Matrices(b.Context(), x, shape[1]); err != nil {
+				if _, err := JADE(b.Context(), separate.Problem{X: x, Sources: shape[1]}, DefaultControl()); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 )
@@ -19,21 +18,13 @@ const longestLag = 4
 // at several lags most nearly diagonal (Belouchrani et al. 1997). It tells sources
 // apart by their line shapes. The lags run along every axis.
 func SOBI(ctx context.Context, p separate.Problem, control separate.Control) (separate.Solution, error) {
-	white, err := whiten(ctx, p.X, p.Sources)
-	if err != nil {
-		return separate.Solution{}, err
-	}
-	z, err := white.asMap().Transform(ctx, p.X)
-	if err != nil {
-		return separate.Solution{}, err
-	}
-	rotation, convergence, err := laggedCovariances(ctx, z, lagsFor(p.Shape)).diagonalise(ctx, control, p.Progress)
-	if err != nil {
-		return separate.Solution{}, err
-	}
-	mixing, unmixing := white.rotated(rotation)
-	s, err := kernel.MapOf(unmixing).Transform(ctx, p.X)
-	return separate.Solution{A: mixing, S: s, Convergence: convergence}, err
+	return solve(ctx, p, control, func(white whitening) (stack, error) {
+		z, err := white.asMap().Transform(ctx, p.X)
+		if err != nil {
+			return stack{}, err
+		}
+		return laggedCovariances(ctx, z, lagsFor(p.Shape)), nil
+	})
 }
 
 // A lag pairs each value with the one offset after it, within runs of that length.

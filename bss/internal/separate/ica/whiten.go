@@ -78,7 +78,7 @@ func (w whitening) asMap() *kernel.Map {
 }
 
 // rotated returns the matrices of the sources rotation·z, in the scale, sign
-// and order that [Matrices] promises.
+// and order that solve promises.
 func (w whitening) rotated(rotation *mat.Dense) (mixing, unmixing *mat.Dense) {
 	var back, forward mat.Dense
 	back.Mul(w.back, rotation.T())

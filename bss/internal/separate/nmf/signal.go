@@ -50,8 +50,7 @@ func completeByLasso(ctx context.Context, t task) error {
 	if t.signed {
 		var negative mat.Dense
 		negative.Scale(-1, t.a)
-		atoms = &mat.Dense{}
-		atoms.Augment(t.a, &negative)
+		atoms = separate.Beside(t.a, &negative)
 	}
 	_, size := atoms.Dims()
 	gram, byAtom := mat.NewDense(size, size, nil), mat.DenseCopyOf(atoms.T())

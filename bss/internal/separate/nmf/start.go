@@ -31,17 +31,16 @@ func ClippedJADEStart(ctx context.Context, x *mat.Dense, sources int) (a, s *mat
 }
 
 func jadeStart(ctx context.Context, x *mat.Dense, sources int, rectify func(float64) float64) (a, s *mat.Dense, err error) {
-	a, unmixing, err := ica.Matrices(ctx, x, sources)
+	found, err := ica.JADE(ctx, separate.Problem{X: x, Sources: sources}, ica.DefaultControl())
 	if err != nil {
 		return nil, nil, err
 	}
-	a.Apply(func(_, _ int, v float64) float64 { return math.Abs(v) }, a)
-	s, err = kernel.MapOf(unmixing).Transform(ctx, x)
-	data := values(s)
+	found.A.Apply(func(_, _ int, v float64) float64 { return math.Abs(v) }, found.A)
+	data := values(found.S)
 	for i, v := range data {
 		data[i] = rectify(v)
 	}
-	return a, s, err
+	return found.A, found.S, nil
 }
 
 // RandomStart draws A uniformly, and fits S to it. The mixtures draw in order of
@@ -106,7 +105,9 @@ func GivenStart(givenA, givenS *mat.Dense) Start {
 		}
 		if givenS == nil {
 			separate.UnitColumns(a)
-			s, err = fitSources(ctx, x, a)
+			fit := kernel.MapOf(separate.PseudoInverse(a))
+			fit.Floor = 0
+			s, err = fit.Transform(ctx, x)
 			return a, s, err
 		}
 		s = clippedCopy(givenS)
@@ -142,17 +143,6 @@ func clippedCopy(m *mat.Dense) *mat.Dense {
 		}
 	}
 	return clipped
-}
-
-// fitSources returns max(A⁺X, 0).
-func fitSources(ctx context.Context, x, a *mat.Dense) (*mat.Dense, error) {
-	_, sources := a.Dims()
-	gram, inverse := mat.NewDense(sources, sources, nil), mat.DenseCopyOf(a)
-	gramOfColumns(gram, a)
-	newEigenSolver(sources).divide(inverse, a, gram)
-	fit := kernel.MapOf(inverse.T())
-	fit.Floor = 0
-	return fit.Transform(ctx, x)
 }
 
 // fitConcentrations returns a, or max(X·S⁺, 0) if that is nil, with unit

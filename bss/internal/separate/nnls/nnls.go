@@ -170,6 +170,14 @@ func Solve(a *mat.Dense, x []float64) []float64 {
 	return Columns(a, mat.NewDense(len(x), 1, x)).RawMatrix().Data
 }
 
+// Residual returns X − A S, for the S of [Columns].
+func Residual(a, x *mat.Dense) *mat.Dense {
+	var residual mat.Dense
+	residual.Mul(a, Columns(a, x))
+	residual.Sub(x, &residual)
+	return &residual
+}
+
 // Sine returns the sine of the angle between y and the nearest non-negative sum of a's columns.
 func Sine(a *mat.Dense, y []float64) float64 {
 	var sum mat.VecDense

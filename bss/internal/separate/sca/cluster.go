@@ -41,11 +41,7 @@ func NewCloud(scales []Coefficients, noise float64) Cloud {
 	}
 	kept := separate.StrongColumns(lengths, 0, mostPoints)
 	slices.SortStableFunc(kept, func(i, j int) int { return cmp.Compare(lengths[j], lengths[i]) })
-	cloud := make(Cloud, len(kept))
-	for p, j := range kept {
-		cloud[p] = found[j]
-	}
-	return cloud
+	return separate.Pick(found, kept)
 }
 
 // principal returns the singular values of the matrix [u v] and, in u, its

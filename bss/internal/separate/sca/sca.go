@@ -182,10 +182,7 @@ func isShared(p peak, compounds []peak, dispersion float64) bool {
 	}
 	for k := range compounds {
 		for _, other := range compounds[:k] {
-			pair := matrixOf([]peak{compounds[k], other})
-			var fit mat.VecDense
-			fit.MulVec(pair, mat.NewVecDense(2, nnls.Solve(pair, p.direction)))
-			if floats.Distance(fit.RawVector().Data, p.direction, 2) < dispersion/2 {
+			if nnls.Sine(matrixOf([]peak{compounds[k], other}), p.direction) < dispersion/2 {
 				return true
 			}
 		}
@@ -195,11 +192,9 @@ func isShared(p peak, compounds []peak, dispersion float64) bool {
 
 // rmse is that of the best non-negative fit, which is the linear programme's too.
 func (j judge) rmse(peaks []peak) float64 {
-	misfit := mat.DenseCopyOf(j.x)
+	misfit := j.x
 	if len(peaks) > 0 {
-		a := matrixOf(peaks)
-		misfit.Mul(a, nnls.Columns(a, j.x))
-		misfit.Sub(misfit, j.x)
+		misfit = nnls.Residual(matrixOf(peaks), j.x)
 	}
 	values := misfit.RawMatrix().Data
 	return floats.Norm(values, 2) / math.Sqrt(float64(len(values)))
