@@ -85,7 +85,7 @@ func strangersOf(k told.Knowledge, names []string) (strangers []string) {
 }
 
 func (k knowledge) fitLibrary(ctx context.Context, f *fit, p pipeline.Problem, spectra *mat.Dense, names []string) (library libraryFit, err error) {
-	problem := known.Problem{X: p.X, S: spectra, Axes: p.Axes, Tolerance: float64(k.tolerance), Noise: f.mixtures.noise, Series: true, Hints: true, Progress: p.Progress}
+	problem := known.Problem{X: p.X, S: spectra, Axes: p.Axes, Tolerance: float64(k.tolerance), Noise: f.mixtures.noise, Samples: true, Progress: p.Progress}
 	for _, c := range p.Compounds {
 		for i, source := 0, slices.Index(names, c.Name); i < len(c.Held) && source >= 0 && (k.scheme == "" && !p.Closure); i++ { // Those two set another unit.
 			problem.Held = append(problem.Held, known.Entry{Mixture: c.Held[i].Mixture, Source: source, Value: c.Held[i].Value})

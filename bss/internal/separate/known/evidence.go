@@ -53,7 +53,6 @@ type nullModel struct {
 
 	variation
 	limits pair // of the shifts
-	farOff float64
 }
 
 type stray struct {
@@ -70,7 +69,7 @@ func (f *model) newNullModel(without ...int) *nullModel {
 			v.residual.add(f.amount(m), f.placed(v, m).patch)
 		}
 	}
-	b := &nullModel{view: v, limits: f.lib.limit, variation: f.variation, farOff: farOff}
+	b := &nullModel{view: v, limits: f.lib.limit, variation: f.variation}
 	b.precision, b.low = newPatch(v.frame), gaussian(smoothing*v.blur[along]/float64(v.step[along]))
 	r := v.residual.values
 	for _, run := range v.watched {

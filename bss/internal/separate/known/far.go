@@ -206,7 +206,7 @@ func (p pilot) followOthers(ctx context.Context) (hints map[int]Finding) {
 
 // markDisplaced finds the sources that fit what is unexplained if their multiplets may move far, and raises their limits.
 // In a series they are those that the pilots found.
-func (t *selection) markDisplaced(ctx context.Context, findings []Finding, limits []float64) {
+func (t *selection) markDisplaced(ctx context.Context) {
 	outside := t.model.outside()
 	if len(outside) == 0 || !t.hinting || t.lib.is2D() || (t.series != nil && len(t.series.hints) == 0) || t.unexplained() < MuchUnexplained {
 		return
@@ -216,14 +216,14 @@ func (t *selection) markDisplaced(ctx context.Context, findings []Finding, limit
 		for _, k := range outside {
 			if hint, ok := t.series.hints[k]; ok {
 				limit, _ := t.bound(b, k, nil)
-				findings[k], limits[k] = hint, max(limits[k], min(limit, largestAmount))
+				t.findings[k], t.margins[k] = hint, max(t.margins[k], min(limit, largestAmount))
 			}
 		}
 		return
 	}
 	for _, h := range t.scanAll(ctx, b, outside, t.scan) {
 		if t.isDisplaced(h) {
-			findings[h.source], limits[h.source] = Finding{Verdict: Displaced, Shift: t.farthest(h)}, max(limits[h.source], h.limit)
+			t.findings[h.source], t.margins[h.source] = Finding{Verdict: Displaced, Shift: t.farthest(h)}, max(t.margins[h.source], h.limit)
 		}
 	}
 }

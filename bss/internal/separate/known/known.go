@@ -44,8 +44,7 @@ type Problem struct {
 	Held      []Entry
 	Present   []int // the sources that are said to be there
 	Moves     []Move
-	Series    bool                     // whether the mixtures are samples of one kind, which may learn from each other
-	Hints     bool                     // whether to say which of the sources that are not found are [Displaced]
+	Samples   bool                     // whether the mixtures are samples of one kind: they may learn from each other, and [Displaced] sources are sought
 	Progress  func(separate.Iteration) // called after each mixture; may be nil
 }
 
@@ -91,13 +90,10 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 		return nil, err
 	}
 	mixtures, points := p.X.Dims()
-	var common *series
-	if p.Series && mixtures >= shortestSeries && lib.showsPatterns() {
-		common, err = learnSeries(ctx, lib, mixtures, func(n int) *model { return lib.newMixture(p, n).model() })
-		if err != nil {
+	if p.Samples && mixtures >= shortestSeries && lib.showsPatterns() {
+		if lib, err = lib.forSeries(ctx, p); err != nil {
 			return nil, err
 		}
-		lib = common.lib
 	}
 	fit := &Fit{
 		A: mat.NewDense(mixtures, len(lib.units), nil), Margins: mat.NewDense(mixtures, len(lib.units), nil),
@@ -110,7 +106,7 @@ func Solve(ctx context.Context, p Problem) (*Fit, error) {
 		if ctx.Err() != nil {
 			return
 		}
-		fit.solveMixture(ctx, lib.newMixture(p, n), common, n)
+		fit.solveMixture(ctx, lib.newMixture(p, n), n)
 		progress.Lock()
 		defer progress.Unlock()
 		if done++; p.Progress != nil && ctx.Err() == nil {
@@ -184,7 +180,7 @@ type mixture struct {
 }
 
 func (lib *library) newMixture(p Problem, n int) mixture {
-	m := mixture{lib: lib, hints: p.Hints, held: slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })}
+	m := mixture{lib: lib, hints: p.Samples, held: slices.DeleteFunc(slices.Clone(p.Held), func(e Entry) bool { return e.Mixture != n })}
 	m.x, m.unit = lib.prepare(p.X.RawRowView(n))
 	if m.noise = p.Noise / m.unit; m.noise == 0 {
 		m.noise = noiseOf(m.x)
@@ -192,22 +188,22 @@ func (lib *library) newMixture(p Problem, n int) mixture {
 	return m
 }
 
-// solve fits the mixture, on its own if common is nil.
-func (m mixture) solve(ctx context.Context, common *series) (f *model, findings []Finding, margins []float64) {
-	if common != nil {
-		return common.fit(ctx, m.model)
+// solve returns the fitted model of the mixture.
+func (m mixture) solve(ctx context.Context) *model {
+	if m.lib.series != nil {
+		return m.refined(ctx)
 	}
-	f = m.model()
-	findings, margins = f.run(ctx)
-	return f, findings, margins
+	f := m.model()
+	f.run(ctx)
+	return f
 }
 
-func (fit *Fit) solveMixture(ctx context.Context, m mixture, common *series, n int) {
-	f, findings, margins := m.solve(ctx, common)
+func (fit *Fit) solveMixture(ctx context.Context, m mixture, n int) {
+	f := m.solve(ctx)
 	if ctx.Err() != nil {
 		return
 	}
-	for k, margin := range margins {
+	for k, margin := range f.margins {
 		fit.A.Set(n, k, f.values[k]*m.unit/m.lib.units[k])
 		fit.Margins.Set(n, k, margin*m.unit/m.lib.units[k])
 	}
@@ -217,20 +213,19 @@ func (fit *Fit) solveMixture(ctx context.Context, m mixture, common *series, n i
 	m.lib.gather(fit.Residual.RawRowView(n), f.residual(m.x), m.unit)
 	fit.outcomes[n] = f.outcome()
 	fit.Mixtures[n] = f.report()
-	fit.Mixtures[n].Findings = findings
 	f.addMovement(fit.Movement, n)
 	if len(m.held) > 0 {
-		fit.Mixtures[n].Disputed = f.disputed(ctx, m, common)
+		fit.Mixtures[n].Disputed = f.disputed(ctx, m)
 	}
 	f.release()
 }
 
 // disputed returns the sources whose held amount is far from that of a free fit.
-func (f *model) disputed(ctx context.Context, m mixture, common *series) (sources []int) {
+func (f *model) disputed(ctx context.Context, m mixture) (sources []int) {
 	const relative, trace = 0.1, 1e-3 // of the amount, and of the tallest peak
 	m.held = nil
-	free, _, margins := m.solve(ctx, common)
-	for k, margin := range margins {
+	free := m.solve(ctx)
+	for k, margin := range free.margins {
 		if f.held[k] && math.Abs(free.values[k]-f.values[k]) > 2*margin+relative*f.values[k]+trace {
 			sources = append(sources, k)
 		}
@@ -251,13 +246,13 @@ func (f *model) descend(ctx context.Context, views []*view, leastMisfit float64,
 	}
 }
 
-// run fits the mixture. It returns what choose does.
-func (f *model) run(ctx context.Context) (findings []Finding, margins []float64) {
+// run fits the mixture from scratch.
+func (f *model) run(ctx context.Context) {
 	f.admit(f.shortlist(ctx))
 	f.start(len(f.views) - 1)
 	f.sharpen(ctx, len(f.views)-1, 3, 4)
 	f.polish(ctx, 2)
-	return f.choose(ctx)
+	f.choose(ctx)
 }
 
 // If even the best peaks misfit by more than this, the lines differ in more than the distortions can describe.
@@ -317,7 +312,7 @@ func (f *model) start(scale int) {
 const visible = 20
 
 func (f *model) report() Report {
-	r, v := Report{Unexplained: f.unexplained(), Scatter: f.scatter}, f.views[0]
+	r, v := Report{Findings: f.findings, Unexplained: f.unexplained(), Scatter: f.scatter}, f.views[0]
 	for k, members := range f.lib.members {
 		atLimit, followed := false, false
 		for _, m := range members {

@@ -44,6 +44,7 @@ type library struct {
 	rests      []func() patch // see rest; worked out when first needed, since most sources may never be
 	baseline   []patch        // splines; 1D only
 	scales     []scale        // finest first
+	series     *series        // what the mixtures have in common; nil if each is fitted on its own
 	spare      *sync.Pool     // of work spaces for these scales
 }
 

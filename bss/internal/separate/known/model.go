@@ -64,6 +64,9 @@ type model struct {
 	anchors []float64 // for each multiplet, the points along the direct axis from which its shift counts
 	errors  []float64 // the standard error of each amount
 
+	findings []Finding // on each source, once the fit is done
+	margins  []float64 // half the 95 % interval of each amount, or the detection limit
+
 	variances []float64 // see ownVariances; nil until it is called on the present equations
 
 	admitted []int // the sources that take part, in order
@@ -105,7 +108,7 @@ func (m mixture) model() *model {
 			spare.everyView = append(spare.everyView, newView(&lib.scales[i]))
 		}
 	}
-	f := &model{lib: lib, hinting: m.hints, workSpace: spare, variation: variation{spread: lib.limit, shiftScale: lib.limit, scatter: firstScatter}, held: make([]bool, len(lib.members))}
+	f := &model{lib: lib, series: lib.series, hinting: m.hints, workSpace: spare, variation: variation{spread: lib.limit, shiftScale: lib.limit, scatter: firstScatter}, held: make([]bool, len(lib.members))}
 	f.views = slices.Clone(f.everyView)
 	for _, v := range f.views {
 		v.show(m.x, m.noise)

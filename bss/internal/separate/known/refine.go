@@ -10,31 +10,27 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
-// fit refines a mixture from what the series has in common. One that is unlike the pilots is also searched in full.
-func (s *series) fit(ctx context.Context, fresh func() *model) (f *model, findings []Finding, margins []float64) {
-	member := func() *model {
-		f := fresh()
-		f.series = s
-		return f
-	}
-	if f = member(); !s.skims {
+// refined fits the mixture from what its series has in common. One that is unlike the pilots is also searched in full.
+func (m mixture) refined(ctx context.Context) *model {
+	f, s := m.model(), m.lib.series
+	if !s.skims {
 		f.refine(ctx)
 	} else if !f.skim(ctx) {
 		f.release()
-		f = member()
+		f = m.model()
 		f.refine(ctx)
 	}
-	if findings, margins = f.choose(ctx); ctx.Err() != nil {
-		return f, nil, nil
+	if f.choose(ctx); ctx.Err() != nil {
+		return f
 	}
 	// A contaminant is unexplained in both fits, so the search must account for most of the excess.
 	if excess := f.unexplained() - s.unexplained; excess > s.unexplained+MuchUnexplained {
-		searched := member()
-		if found, limits := searched.run(ctx); ctx.Err() == nil && searched.unexplained()-s.unexplained < excess/2 {
-			return searched, found, limits
+		searched := m.model()
+		if searched.run(ctx); ctx.Err() == nil && searched.unexplained()-s.unexplained < excess/2 {
+			return searched
 		}
 	}
-	return f, findings, margins
+	return f
 }
 
 // expects reports whether the user or the series vouches for source k.

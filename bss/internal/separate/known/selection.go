@@ -231,12 +231,13 @@ func (t *selection) tryExchanges(ctx context.Context) (changed bool) {
 	return false
 }
 
-// choose settles which sources are present. It returns the findings, and half the 95 %
-// interval of each amount, or the detection limit.
-func (f *model) choose(ctx context.Context) (findings []Finding, margins []float64) {
+// choose settles which sources are present, and sets the findings and the margins.
+func (f *model) choose(ctx context.Context) {
+	f.findings, f.margins = make([]Finding, f.sources), make([]float64, f.sources)
 	if !f.lib.showsPatterns() {
 		f.polish(ctx, 3)
-		return f.byIntervals()
+		f.judgeByIntervals()
+		return
 	}
 	t := selection{model: f, tried: make([]bool, f.sources), swapped: make([]bool, f.sources), followed: make([]bool, f.sources)}
 	// This ends, since a source comes in at most twice, and multiplets are corrected in the first rounds only.
@@ -255,11 +256,11 @@ func (f *model) choose(ctx context.Context) (findings []Finding, margins []float
 			if f.series == nil || round > 0 { // A refinement has just been polished.
 				f.polish(ctx, 1)
 			}
-			return t.verdicts(ctx)
+			t.judge(ctx)
+			return
 		}
 		f.polish(ctx, 1)
 	}
-	return nil, nil
 }
 
 // lacking returns the largest of a source's multiplets that is missing and no trace, or none.

@@ -19,7 +19,6 @@ const (
 
 // series is what the pilots have in common.
 type series struct {
-	lib      *library  // with the multiplets where the series has them
 	expected []bool    // for each source, whether the series clearly holds it
 	showing  []int     // and how many pilots show it
 	values   []float64 // the typical parameters of the expected sources
@@ -36,7 +35,6 @@ type series struct {
 // pilot is a mixture that has been searched in full. Its model has left its work space to the next.
 type pilot struct {
 	*model
-	findings    []Finding
 	unexplained float64
 	hints       map[int]Finding
 	leftover    leftover
@@ -44,17 +42,19 @@ type pilot struct {
 	isClose     bool // whether it fits closely there
 }
 
-// learnSeries searches pilots that are spread evenly over the mixtures.
-func learnSeries(ctx context.Context, lib *library, mixtures int, modelOf func(n int) *model) (*series, error) {
+// forSeries searches pilots that are spread evenly over the mixtures.
+// It returns the library with what they have in common, and with the multiplets where they have them.
+func (lib *library) forSeries(ctx context.Context, problem Problem) (*library, error) {
+	mixtures, _ := problem.X.Dims()
 	pilots := make([]pilot, min(mixtures, mostPilots))
 	parallel.For(len(pilots), func(i int) {
 		if ctx.Err() != nil {
 			return
 		}
-		f := modelOf(i * (mixtures - 1) / (len(pilots) - 1))
+		f := lib.newMixture(problem, i*(mixtures-1)/(len(pilots)-1)).model()
 		f.hinting = false // followOthers does more.
-		if findings, _ := f.run(ctx); ctx.Err() == nil {
-			p := pilot{model: f, findings: findings, unexplained: f.unexplained(), finest: len(lib.scales) - len(f.views), isClose: f.fitsClosely()}
+		if f.run(ctx); ctx.Err() == nil {
+			p := pilot{model: f, unexplained: f.unexplained(), finest: len(lib.scales) - len(f.views), isClose: f.fitsClosely()}
 			p.hints = p.followOthers(ctx)
 			p.leftover = f.leftover()
 			pilots[i] = p
@@ -83,9 +83,9 @@ func learnSeries(ctx context.Context, lib *library, mixtures int, modelOf func(n
 		s.leftovers = append(s.leftovers, p.leftover)
 		maps.Copy(s.hints, p.hints)
 	}
-	var err error
-	s.lib, err = lib.movedBy(ctx, offsets)
-	return s, err
+	moved, err := lib.movedBy(ctx, offsets)
+	moved.series = s
+	return moved, err
 }
 
 func medianOf(pilots []pilot, value func(pilot) float64) float64 {

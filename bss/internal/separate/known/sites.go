@@ -97,7 +97,7 @@ func (f *model) scanShifts(b *nullModel, m int, subtracted bool) shiftScan {
 	s.logs = make([]float64, 0, perSite*len(s.sites))
 	for i := range s.sites {
 		at := &s.sites[i]
-		at.prior = (1-b.farOff)*at.prior/total + b.farOff/float64(len(s.sites))
+		at.prior = (1-farOff)*at.prior/total + farOff/float64(len(s.sites))
 		s.logs = append(s.logs, s.variance(at, fine, 0), s.variance(at, smooth, 0), s.variance(at, smooth, positive(at.overlap[smooth]/at.energy[smooth])))
 	}
 	kernel.Log(s.logs)

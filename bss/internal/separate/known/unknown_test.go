@@ -23,7 +23,7 @@ func TestTheResidualComesBackAfterItsMemoryIsLent(t *testing.T) {
 		return sum
 	}
 	p := Problem{
-		X: mat.NewDense(mixtures, points, nil), S: mat.NewDense(2, points, nil), Tolerance: 0.02, Series: true,
+		X: mat.NewDense(mixtures, points, nil), S: mat.NewDense(2, points, nil), Tolerance: 0.02, Samples: true,
 		Axes: []spectrum.Axis{{Values: floats.Span(make([]float64, points), 0, 3), Unit: spectrum.PPM}},
 	}
 	rng := rand.New(rand.NewPCG(1, 2))

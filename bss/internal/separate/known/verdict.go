@@ -39,40 +39,29 @@ func (f *model) margin(k int) float64 {
 	return f.coverage * math.Hypot(f.errors[k], math.Sqrt(overstated)*f.scatter*f.values[k])
 }
 
-// byIntervals is choose for data without patterns. Every source stays, and is sure if its interval is clear of zero.
-func (f *model) byIntervals() (findings []Finding, margins []float64) {
-	for k, amount := range f.values[:f.sources] {
-		verdict, margin := Weak, f.margin(k)
-		switch {
-		case f.held[k]:
-			verdict = Held
-		case amount == 0:
-			verdict = Undetected
-		case amount > margin:
-			verdict = Present
-		}
-		findings, margins = append(findings, Finding{Verdict: verdict}), append(margins, margin)
+// judgeByIntervals gives the verdicts on data without patterns. Every source stays, and is sure if its interval is clear of zero.
+func (f *model) judgeByIntervals() {
+	for k := range f.sources {
+		f.findings[k], f.margins[k] = f.finding(sourceTest{source: k, evidence: sure}), f.margin(k)
 	}
-	return findings, margins
 }
 
-func (t *selection) verdicts(ctx context.Context) (findings []Finding, margins []float64) {
-	findings, margins = make([]Finding, t.sources), make([]float64, t.sources)
+// judge gives the verdicts that the latest tests call for.
+func (t *selection) judge(ctx context.Context) {
 	for _, h := range t.inside {
-		findings[h.source], margins[h.source] = t.finding(h), t.margin(h.source)
+		t.findings[h.source], t.margins[h.source] = t.finding(h), t.margin(h.source)
 	}
 	for _, h := range t.outside {
-		margins[h.source] = h.limit
+		t.margins[h.source] = h.limit
 	}
-	t.markDisplaced(ctx, findings, margins)
+	t.markDisplaced(ctx)
 	for _, r := range slices.Backward(t.alternatives) {
 		j := r.rival.source
-		findings[j], margins[j] = Finding{Verdict: Eclipsed, Rival: r.holders[0]}, max(margins[j], r.rival.limit)
+		t.findings[j], t.margins[j] = Finding{Verdict: Eclipsed, Rival: r.holders[0]}, max(t.margins[j], r.rival.limit)
 		for _, k := range r.holders {
-			findings[k], margins[k] = Finding{Verdict: Confusable, Rival: j}, max(margins[k], t.values[k])
+			t.findings[k], t.margins[k] = Finding{Verdict: Confusable, Rival: j}, max(t.margins[k], t.values[k])
 		}
 	}
-	return findings, margins
 }
 
 func (f *model) finding(h sourceTest) Finding {
@@ -85,7 +74,7 @@ func (f *model) finding(h sourceTest) Finding {
 	if m := f.lacking(h); m != none {
 		return Finding{Verdict: Incomplete, Missing: f.lib.multiplets[m].centre[len(f.lib.axes)-1]}
 	}
-	if h.evidence < sure || f.values[h.source] < f.margin(h.source) {
+	if h.evidence < sure || !(f.values[h.source] > f.margin(h.source)) {
 		return Finding{Verdict: Weak}
 	}
 	return Finding{Verdict: Present}
