@@ -7,6 +7,7 @@ import (
 
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // The evidence for a source is the log of a likelihood ratio: the residual with the
@@ -47,9 +48,9 @@ const largestAmount = 10
 // nullModel is the hypothesis that a multiplet is tested against: the residual holds only noise and unknown compounds.
 type nullModel struct {
 	*view
-	precision patch   // of each cell, per independent value, if no unknown compound is there
-	strays    []stray // the peaks of the residual
-	low       stencil // takes the smooth band
+	precision patch     // of each cell, per independent value, if no unknown compound is there
+	strays    []stray   // the peaks of the residual
+	low       []float64 // takes the smooth band
 
 	variation
 	limits pair // of the shifts
@@ -70,7 +71,7 @@ func (f *model) newNullModel(without ...int) *nullModel {
 		}
 	}
 	b := &nullModel{view: v, limits: f.lib.limit, variation: f.variation}
-	b.precision, b.low = newPatch(v.frame), gaussian(smoothing*v.blur[along]/float64(v.step[along]))
+	b.precision, b.low = newPatch(v.frame), dsp.Bell(smoothing*v.blur[along]/float64(v.step[along]))
 	r := v.residual.values
 	for _, run := range v.watched {
 		start, precisions := v.frame.offset(run, 0), b.precision.line(run, 0)
@@ -86,30 +87,12 @@ func (f *model) newNullModel(without ...int) *nullModel {
 	return b
 }
 
-// posteriorCost is −log of the posterior probability of the model, up to a constant, with the same terms as the evidence.
-func (f *model) posteriorCost(b *nullModel) (sum float64) {
-	f.update(b.view)
-	cellsPerValue, local := b.cellsPerValue(), newPatch(b.frame)
-	b.residual.on(b.frame).multiply(b.residual).multiply(b.precision).filter(local.values, along, b.low)
-	for _, squares := range local.values {
-		sum += math.Log1p(squares*cellsPerValue) / cellsPerValue
-	}
-	for _, m := range f.live {
-		for axis, limit := range b.limits {
-			if limit > 0 { // The first term is the number of shifts that can be told apart.
-				sum += math.Log1p(b.shiftScale[axis]/b.blur[axis]) - math.Log(studentDensity((f.shift(m)[axis]-b.drift[axis])/b.shiftScale[axis]))
-			}
-		}
-	}
-	return sum + float64(len(f.admitted))*math.Log(amountSteps)
-}
-
 // split returns the bands of a patch, less its ends: the smooth band needs those as neighbours. It overwrites the patch.
 func (b *nullModel) split(p patch) (parts [bands]patch) {
-	within := p.grown(0, b.low.first)
+	within := p.grown(0, -len(b.low)/2)
 	parts[smooth], parts[fine] = newPatch(within), patch{within, p.values[:within.size()]}
 	for row := range p.rows {
-		kernel.Filter(parts[smooth].line(within, row), p.line(p.box, row), b.low.taps, 1)
+		kernel.Filter(parts[smooth].line(within, row), p.line(p.box, row), b.low, 1)
 		copy(parts[fine].line(within, row), p.line(within, row))
 	}
 	parts[fine].add(-1, parts[smooth])

@@ -82,7 +82,7 @@ func (f *model) follow(k int, least float64) bool {
 	for i, m := range members {
 		moves[i] += f.anchors[m]
 	}
-	f.admit(slices.DeleteFunc(slices.Clone(f.admitted), func(j int) bool { return j == k }))
+	f.admit(f.admittedBut(k)) // That resets its parameters.
 	f.admit(append(slices.Clone(f.admitted), k))
 	f.values[k] = h.amount
 	for i, m := range members {

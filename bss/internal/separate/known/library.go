@@ -258,17 +258,17 @@ func newTemplate(p patch, unit pair, noise float64) template {
 	inner := p.grown(rows, tail)
 	outer := inner.withRim(rows > 0)
 	top := floats.MaxIdx(p.magnitude().values)
-	both := slices.Concat(p.on(outer).values, p.convolved(along, centred(widen...)).on(inner).on(outer).values)
-	slope := p.convolved(along, centred(-1, 0, 1))
+	both := slices.Concat(p.on(outer).values, p.convolved(along, widen...).on(inner).on(outer).values)
+	slope := p.convolved(along, -1, 0, 1)
 	floor := max(leastSlope*slope.tallest(), min(clearly*math.Sqrt2*noise, slope.tallest()))
 	steep := boxAbove(slope, floor).grown(rows, 2).meet(inner)
 	t := template{
 		patch: patch{outer, both[:outer.size()]}, height: p.tallest(), area: floats.Norm(p.values, 1),
 		summit: box{p.top + top/p.columns, p.left + top%p.columns, 1, 1}, core: boxOfCore(p), steep: steep.withRim(rows > 0),
-		changes: []patch{p.convolved(along, centred(u2, -2*u2, u2)), p.convolved(along, centred(u3/2, -u3, 0, u3, -u3/2))},
+		changes: []patch{p.convolved(along, u2, -2*u2, u2), p.convolved(along, u3/2, -u3, 0, u3, -u3/2)},
 	}
 	if v2 > 0 {
-		t.changes = append(t.changes, p.convolved(across, centred(v2, -2*v2, v2)))
+		t.changes = append(t.changes, p.convolved(across, v2, -2*v2, v2))
 	}
 	for i, change := range t.changes {
 		t.changes[i] = change.on(steep).on(t.steep)

@@ -90,6 +90,7 @@ type workSpace struct {
 	bySlope         []slopeSums
 	touched         []int
 	shaped, between []float64
+	padded          patch
 }
 
 // typicalScatter is how well the areas of a careful quantitative spectrum agree.

@@ -94,6 +94,19 @@ func (p patch) multiply(q patch) patch {
 	return p
 }
 
+// convolved returns the patch filtered along an axis by centred taps, in a box that holds all of it.
+func (p patch) convolved(axis int, taps ...float64) patch {
+	var radius [2]int
+	radius[axis] = len(taps) / 2
+	q := newPatch(p.grown(radius[across], radius[along]))
+	padded := p.on(q.grown(radius[across], radius[along]))
+	stride := [2]int{across: padded.columns, along: 1}[axis]
+	for i := range q.rows {
+		kernel.Filter(q.line(q.box, i), padded.values[i*padded.columns:], taps, stride)
+	}
+	return q
+}
+
 // dots returns the dot product of the patch with q at each move that keeps it within q's box, row after row.
 func (p patch) dots(q patch) []float64 {
 	sums := newPatch(box{0, 0, q.rows - p.rows + 1, q.columns - p.columns + 1})

@@ -83,6 +83,16 @@ func (p patch) differentiate(dst patch, axis int, h float64) {
 	}
 }
 
+// The taps of lagrange read the signal from firstLagrange cells on.
+const firstLagrange, lagrangeTaps = -3, 6
+
+// lagrange returns the six-point filter that moves a signal by a fraction x of a cell.
+func lagrange(x float64) [lagrangeTaps]float64 {
+	a, b, c, d, e, f := x-3, x-2, x-1, x, x+1, x+2
+	ab, cd, ef := a*b, c*d, e*f
+	return [lagrangeTaps]float64{b * cd * ef / 120, -a * cd * ef / 24, ab * d * ef / 12, -ab * c * ef / 12, ab * cd * f / 24, -ab * cd * e / 120}
+}
+
 // withRim adds the zeros that move needs around some cells. Along a row they are wide enough for it to skip those at the ends.
 func (b box) withRim(is2D bool) box {
 	if is2D {
@@ -97,8 +107,9 @@ func (w *workSpace) move(step [2]int, dst []float64, p patch, shift pair) box {
 	wholeRows, wholeColumns := math.Floor(rows), math.Floor(columns)
 	if rows != wholeRows {
 		w.between = sized(w.between, len(dst))
-		taps := lagrange(rows - wholeRows)
-		p.filter(w.between, across, stencil{firstLagrange, taps[:]})
+		taps, padded := lagrange(rows-wholeRows), w.padded.blank(p.grown(-firstLagrange, 0))
+		copy(padded.values[padded.offset(p.box, 0):], p.values[:p.size()])
+		kernel.Filter(w.between, padded.values, taps[:], p.columns)
 		p.values = w.between
 	}
 	taps := lagrange(columns - wholeColumns)

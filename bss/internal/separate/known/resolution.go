@@ -6,27 +6,28 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nmrbss/nmrbss/bss/internal/kernel"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 )
 
 // resolution blurs a spectrum, and keeps one cell for every few points.
 type resolution struct {
-	blur     pair // the Gaussian's standard deviation, in points
-	step     [2]int
-	stencils [2]stencil
+	blur  pair // the Gaussian's standard deviation, in points
+	step  [2]int
+	bells [2][]float64
 }
 
 func newResolution(blur pair) resolution {
 	const cellsInBlur = 1.2
 	l := resolution{blur: blur}
 	for axis, deviation := range blur {
-		l.step[axis], l.stencils[axis] = max(int(deviation/cellsInBlur), 1), gaussian(deviation)
+		l.step[axis], l.bells[axis] = max(int(deviation/cellsInBlur), 1), dsp.Bell(deviation)
 	}
 	return l
 }
 
 // cells returns the first and the number of the cells that see a range of points.
 func (l resolution) cells(axis, start, length int) (first, count int) {
-	step, radius := float64(l.step[axis]), -l.stencils[axis].first
+	step, radius := float64(l.step[axis]), len(l.bells[axis])/2
 	first = int(math.Ceil(float64(start-radius) / step))
 	return first, int(math.Floor(float64(start+length-1+radius)/step)) - first + 1
 }
@@ -40,74 +41,56 @@ func (l resolution) reduce(p patch) patch {
 
 // reduceTo sets and returns some cells, each of which sees a point of p.
 func (l resolution) reduceTo(dst, p patch) patch {
-	top, left, rows, columns, narrow := dst.top, dst.left, dst.rows, dst.columns, dst
-	if l.blur[across] != 0 {
-		narrow = newPatch(box{p.top, left, p.rows, columns})
-	}
-	taps, step := l.stencils[along].taps, l.step[along]
-	for i := range p.rows {
-		cells, points := narrow.line(narrow.box, i), p.line(p.box, i)
-		for j := 0; j < columns; {
-			// Near the ends, each cell has its own share of the taps.
-			start := (left+j)*step + l.stencils[along].first - p.left
-			from, to, count := max(start, 0), min(start+len(taps), len(points)), 1
-			if to-from == len(taps) {
-				count = (len(points)-to)/step + 1
-			}
-			kernel.Dots(cells[j:j+count], points[from:], taps[from-start:to-start], step)
-			j += count
-		}
-	}
 	if l.blur[across] == 0 {
-		return narrow
+		l.reduceRows(dst, p)
+		return dst
 	}
-	clear(dst.values)
-	k := l.stencils[across]
-	for i := range rows {
-		for j, tap := range k.taps {
-			if row := (top+i)*l.step[across] + k.first + j - p.top; row >= 0 && row < p.rows {
-				kernel.AddScaled(dst.line(dst.box, i), tap, narrow.line(narrow.box, row))
-			}
-		}
+	bell, step := l.bells[across], l.step[across]
+	narrow := newPatch(box{dst.top*step - len(bell)/2, dst.left, (dst.rows-1)*step + len(bell), dst.columns})
+	l.reduceRows(narrow, p)
+	for i := range dst.rows {
+		kernel.Filter(dst.line(dst.box, i), narrow.values[i*step*dst.columns:], bell, dst.columns)
 	}
 	return dst
 }
 
-// enlarger turns cells back into points, blurring them once more. It keeps its work space.
-type enlarger struct {
-	padded       patch
-	shared, sums []float64
+// reduceRows reduces each row of p along the direct axis, into the same row of dst.
+func (l resolution) reduceRows(dst, p patch) {
+	bell, step := l.bells[along], l.step[along]
+	for i := range p.rows {
+		cells, points := dst.line(box{p.top, dst.left, p.rows, dst.columns}, i), p.line(p.box, i)
+		for j := 0; j < len(cells); {
+			// Near the ends, each cell has its own share of the taps.
+			start := (dst.left+j)*step - len(bell)/2 - p.left
+			from, to, count := max(start, 0), min(start+len(bell), len(points)), 1
+			if to-from == len(bell) {
+				count = (len(points)-to)/step + 1
+			}
+			kernel.Dots(cells[j:j+count], points[from:], bell[from-start:to-start], step)
+			j += count
+		}
+	}
 }
+
+// enlarger turns cells back into points, blurring them once more. It keeps its work space.
+type enlarger struct{ spaced, blurred patch }
 
 // add adds the enlarged cells, times a factor, to some points.
 func (e *enlarger) add(to patch, factor float64, l resolution, cells patch) {
-	taps, first, step := l.stencils[along].taps, l.stencils[along].first, l.step[along]
-	reach, count := (len(taps)-1)/step+1, (to.columns-1)/step+1
-	origin := int(math.Floor(float64(to.left-first)/float64(step))) - reach
-	padded, k := e.padded.blank(box{to.top, origin, to.rows, count + reach + 1}), l.stencils[across]
+	row := box{0, to.left, 1, to.columns}
+	spaced, blurred := e.spaced.blank(row.grown(0, len(l.bells[along])/2)), e.blurred.reuse(row)
 	for i := range cells.rows {
-		for j, tap := range k.taps {
-			row := patch{box{(cells.top+i)*l.step[across] + k.first + j, cells.left, 1, cells.columns}, cells.line(cells.box, i)}
-			padded.add(factor*tap*float64(l.step[across]*step), row)
-		}
-	}
-	// The points that lie equally far past a cell share their taps, so each such set is one filter of the cells.
-	sums := sized(e.sums, count)
-	for phase := range min(step, to.columns) {
-		past := to.left + phase - first - origin*step // the tap that the first of the padded cells would need
-		skipped := (past-len(taps))/step + 1
-		e.shared = e.shared[:0]
-		for tap := past - skipped*step; tap >= 0; tap -= step {
-			e.shared = append(e.shared, taps[tap])
-		}
-		for i := range to.rows {
-			kernel.Filter(sums, padded.line(padded.box, i)[skipped:], e.shared, 1)
-			for j, at, points := 0, phase, to.line(to.box, i); at < len(points); j, at = j+1, at+step {
-				points[at] += sums[j]
+		for j, value := range cells.line(cells.box, i) {
+			if at := (cells.left+j)*l.step[along] - spaced.left; at >= 0 && at < spaced.columns {
+				spaced.values[at] = value
 			}
 		}
+		kernel.Filter(blurred.values, spaced.values, l.bells[along], 1)
+		top := (cells.top+i)*l.step[across] - len(l.bells[across])/2
+		for j, tap := range l.bells[across] {
+			to.add(factor*tap*float64(l.step[across]*l.step[along]), blurred.moved(top+j, 0))
+		}
 	}
-	e.sums = sums
 }
 
 // cellsPerValue returns how many neighbouring cells hold one independent value of noise.
@@ -121,5 +104,5 @@ func (l resolution) cellsPerValue() float64 {
 
 // noiseGain returns the σ of a cell, for white noise of level 1.
 func (l resolution) noiseGain() float64 {
-	return floats.Norm(l.stencils[across].taps, 2) * floats.Norm(l.stencils[along].taps, 2)
+	return floats.Norm(l.bells[across], 2) * floats.Norm(l.bells[along], 2)
 }

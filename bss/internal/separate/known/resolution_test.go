@@ -22,11 +22,11 @@ func TestReducingAndEnlargingAreTheSumsOverAllTaps(t *testing.T) {
 		points := random(box{0, rng.IntN(60) - 30, 1 + rng.IntN(2), 1 + rng.IntN(150)})
 		reduced := l.reduce(points)
 		cells := random(reduced.grown(0, rng.IntN(3)))
-		wantCells, wantPoints, k := newPatch(reduced.box), newPatch(points.box), l.stencils[along]
+		wantCells, wantPoints, bell := newPatch(reduced.box), newPatch(points.box), l.bells[along]
 		for i := range points.rows {
 			for c := range reduced.columns {
-				for j, tap := range k.taps {
-					if at := (reduced.left+c)*l.step[along] + k.first + j - points.left; at >= 0 && at < points.columns {
+				for j, tap := range bell {
+					if at := (reduced.left+c)*l.step[along] - len(bell)/2 + j - points.left; at >= 0 && at < points.columns {
 						wantCells.line(reduced.box, i)[c] += tap * points.line(points.box, i)[at]
 						wantPoints.line(points.box, i)[at] += tap * float64(l.step[along]) * cells.line(reduced.box, i)[c]
 					}

@@ -214,6 +214,7 @@ func (f *model) isAsSearched(v *view, m int) bool {
 		math.Abs(shift[across]-then.shift[across]) <= v.blur[across] && math.Abs(shift[along]-then.shift[along]) <= v.blur[along]
 }
 
+// searchPair tries each of two multiplets in its best few places, with the other in the best that is then left.
 func (f *model) searchPair(v *view, one, other int) {
 	const candidates = 4
 	fits := func(m int) bool {

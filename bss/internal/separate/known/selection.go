@@ -89,9 +89,8 @@ func (f *model) dropUnlikely(strict bool) (kept []sourceTest) {
 // muchReduced is the departure in area below which the fit has begun to take a multiplet out.
 const muchReduced = -0.25
 
-// correct takes out the multiplets that are missing, and puts back those that are
-// not. The fit cannot do so, because it gives no weight to a stretch that fits so badly. It also
-// returns a multiplet to its usual place, if it is about as likely to be hidden there as to be the peak that the search found.
+// correct takes out the multiplets that are missing. The fit cannot do so, because it gives no weight to a stretch that fits so badly.
+// It also returns a multiplet to its usual place, if it is about as likely to be hidden there as to be the peak that the search found.
 func (f *model) correct(h sourceTest) (changed bool) {
 	const plausible = 0.2
 	for i, part := range h.multiplets {
@@ -99,9 +98,6 @@ func (f *model) correct(h sourceTest) (changed bool) {
 		switch area := &f.values[f.own(m, ownArea)]; {
 		case part.missing && *area > muchReduced:
 			*area, changed = -1, true
-		case part.evidence > sure && *area < -0.5:
-			*area, changed = 0, true
-			f.setShift(m, part.shift)
 		case part.usual > plausible && !f.isUsual(f.shift(m), f.drift) && !f.isUsual(f.shift(m), f.expectedShift(m)) && !f.pinned[m]:
 			*area, f.pinned[m], changed = 0, true, true
 			f.setShift(m, f.expectedShift(m))
@@ -110,14 +106,18 @@ func (f *model) correct(h sourceTest) (changed bool) {
 	return changed
 }
 
-// enter admits a source with the amount and the shifts that its test found.
-func (f *model) enter(h sourceTest) {
-	f.admit(append(slices.Clone(f.admitted), h.source))
+// enter admits a source with the amount and the shifts that its test found, in the place of any others.
+func (f *model) enter(h sourceTest, leaving ...int) {
+	f.admit(append(f.admittedBut(leaving...), h.source))
 	f.values[h.source] = h.amount
 	for i, m := range f.lib.members[h.source] {
 		f.setShift(m, h.multiplets[i].shift)
 	}
 	f.correct(h)
+}
+
+func (f *model) admittedBut(sources ...int) []int {
+	return slices.DeleteFunc(slices.Clone(f.admitted), func(k int) bool { return slices.Contains(sources, k) })
 }
 
 func (f *model) everySource() []int { return separate.Indices(f.sources) }
@@ -188,7 +188,8 @@ type alternative struct {
 	rival   sourceTest
 }
 
-// tryExchanges tries each source outside the model in the place of those inside that resemble it. It stops at the first that does better.
+// tryExchanges tests each source outside the model, and those inside that resemble it, on the residual without either.
+// It stops at the first that has more evidence than they have, and gives it their place.
 func (t *selection) tryExchanges(ctx context.Context) (changed bool) {
 	t.alternatives = nil
 	for _, j := range t.model.outside() {
@@ -201,30 +202,19 @@ func (t *selection) tryExchanges(ctx context.Context) (changed bool) {
 		if h.evidence < 0 || t.lacking(h) != none {
 			continue
 		}
-		before, admitted, values, pinned, learnt := t.posteriorCost(b), t.admitted, slices.Clone(t.values), slices.Clone(t.pinned), t.variation
-		t.admit(slices.DeleteFunc(slices.Clone(admitted), func(k int) bool { return slices.Contains(holders, k) }))
-		t.enter(h)
-		t.descend(ctx, t.views, fineMisfit, 3)
+		gain := h.evidence
 		for _, k := range holders {
-			if len(holders) == 1 {
-				break
-			}
-			if back := t.scan(t.newNullModel(), k); back.evidence > sure { // It may be there as well.
-				t.enter(back)
-				t.descend(ctx, t.views, fineMisfit, 3)
-			}
+			gain -= t.scan(b, k).evidence
 		}
-		gain := before - t.posteriorCost(b)
-		holders = slices.DeleteFunc(holders, func(k int) bool { return t.rows[k] != none })
 		if gain > 0 && !t.swapped[j] {
+			t.enter(h, holders...)
 			for _, k := range append(holders, j) {
 				t.swapped[k] = true
 			}
 			t.outside = nil
 			return true
 		}
-		t.admit(admitted)
-		if t.values, t.pinned, t.variation = values, pinned, learnt; gain > -sure && len(holders) > 0 {
+		if gain > -sure {
 			t.alternatives = append(t.alternatives, alternative{holders, h})
 		}
 	}

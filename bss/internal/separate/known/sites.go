@@ -48,11 +48,11 @@ func (f *model) scanSource(b *nullModel, k int, subtracted bool) (scans []shiftS
 // scanShifts correlates multiplet m with the residual at each shift. If the model has subtracted it, it is first added back.
 func (f *model) scanShifts(b *nullModel, m int, subtracted bool) shiftScan {
 	placed, now := f.placed(b.view, m).patch, f.shift(m)
-	window := boxOfCore(placed).grown(0, len(b.low.taps)/8)
-	template := b.split(placed.on(window.grown(0, len(b.low.taps)/2)))
+	window := boxOfCore(placed).grown(0, len(b.low)/8)
+	template := b.split(placed.on(window.grown(0, len(b.low)/2)))
 	low, high := b.reach(now, b.limits)
 	region := box{window.top + low[across], window.left + low[along], window.rows + high[across] - low[across], window.columns + high[along] - low[along]}
-	partial := b.residual.on(region.grown(0, len(b.low.taps)/2))
+	partial := b.residual.on(region.grown(0, len(b.low)/2))
 	if subtracted {
 		partial.add(f.amount(m), placed)
 	}

@@ -108,14 +108,15 @@ func (v *view) dispersion() patch {
 // a stretch with an impurity loses its weight as a whole.
 func (v *view) reweigh(leastMisfit, share float64) {
 	const clearOfNoise = 30 // keeps tails and baseline out of the estimate of the misfit
-	around := gaussian(2 * v.blur[along] / float64(v.step[along]))
+	around := dsp.Bell(2 * v.blur[along] / float64(v.step[along]))
 	quiet, underPeaks := v.quiet[:0], v.underPeaks[:0]
 	for _, run := range v.watched {
 		envelope, data, residual, local := v.envelope.line(run, 0), v.data.line(run, 0), v.residual.line(run, 0), v.weights.line(run, 0)
 		signal := v.signal.line(run, 0)
-		v.scratch = sized(v.scratch, len(local))
-		kernel.Times(v.scratch, residual, residual)
-		patch{run, v.scratch}.filter(local, along, around)
+		v.scratch = sized(v.scratch, len(local)+len(around))
+		clear(v.scratch)
+		kernel.Times(v.scratch[len(around)/2:][:len(local)], residual, residual)
+		kernel.Filter(local, v.scratch, around, 1)
 		for j := 0; j < len(local); j += 3 {
 			if j%9 == 0 && data[j] != 0 {
 				quiet = append(quiet, local[j])

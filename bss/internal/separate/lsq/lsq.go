@@ -96,26 +96,17 @@ func (s *Solution) Factorize(e *Equations, damping float64) {
 	const leastDamping = 1e-12
 	n, curvature := len(e.Downhill), e.Curvature.RawSymmetric()
 	*s = Solution{e, slices.Grow(s.factor[:0], n*(n+1)/2)[:n*(n+1)/2], zeroed(s.first, n), zeroed(s.scales, n), s.front}
-	waiting := s.columns[:0] // the columns that have been zero so far
 	for i := n - 1; i >= 0; i-- {
-		if s.first[i] = i; !e.held[i] && curvature.Data[i*curvature.Stride+i] > 0 {
-			s.scales[i], waiting = 1/math.Sqrt(curvature.Data[i*curvature.Stride+i]), append(waiting, i)
-		}
-	}
-	for i := 0; len(waiting) > 0; i++ {
-		if s.scales[i] == 0 {
+		upper := curvature.Data[i*curvature.Stride:][:n]
+		if s.first[i] = i; e.held[i] || !(upper[i] > 0) {
 			continue
 		}
-		upper, still := curvature.Data[i*curvature.Stride:][:n], 0
-		for _, j := range waiting {
-			if upper[j] != 0 {
+		s.scales[i] = 1 / math.Sqrt(upper[i])
+		for j := i + 1; j < n; j++ {
+			if upper[j] != 0 && s.scales[j] != 0 {
 				s.first[j] = i
-			} else {
-				waiting[still] = j
-				still++
 			}
 		}
-		waiting = waiting[:still]
 	}
 	s.arrange(s.first)
 	for damping = max(damping, leastDamping); !s.eliminate(damping); damping *= 100 {
