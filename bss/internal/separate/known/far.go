@@ -17,20 +17,19 @@ func (b *nullModel) reachingFar() *nullModel {
 	return b
 }
 
-// scanFar is scan without a detection limit. A source is sought far away only by the patterns
+// scanFar tests a source as scan does, but gives no detection limit. A source is sought far away only by the patterns
 // that it matches, so it is tested only at the amounts which its multiplets' best matches suggest.
 func (f *model) scanFar(b *nullModel, k int) sourceTest {
 	scans := f.scanSource(b, k, false)
+	best := sourceTest{source: k, evidence: math.Inf(-1)}
 	var amounts []float64
 	for i, m := range f.lib.members[k] {
 		amount := scans[i].bestMatch()
 		alike := func(other float64) bool { return max(amount/other, other/amount) < math.Sqrt(amountStep) }
-		if amount > 0 && !f.lib.multiplets[m].trace && !slices.ContainsFunc(amounts, alike) {
-			amounts = append(amounts, amount)
+		if !(amount > 0) || f.lib.multiplets[m].trace || slices.ContainsFunc(amounts, alike) {
+			continue
 		}
-	}
-	best := sourceTest{source: k, evidence: math.Inf(-1)}
-	for _, amount := range amounts {
+		amounts = append(amounts, amount)
 		if h := b.testSource(k, scans, amount); h.evidence > best.evidence {
 			best = h
 		}
@@ -78,21 +77,18 @@ func (f *model) follow(k int, least float64) bool {
 			return false
 		}
 	}
-	members := f.lib.members[k]
-	for i, m := range members {
-		moves[i] += f.anchors[m]
-	}
+	anchors := slices.Clone(f.anchors)
 	f.admit(f.admittedBut(k)) // That resets its parameters.
 	f.admit(append(slices.Clone(f.admitted), k))
 	f.values[k] = h.amount
-	for i, m := range members {
-		f.anchors[m] = moves[i]
+	for i, m := range f.lib.members[k] {
+		f.anchors[m] = anchors[m] + moves[i]
 		f.setShift(m, f.drift)
 	}
 	return true
 }
 
-// keepsOrder reports whether these moves take no multiplet of source k on to or past another from afar.
+// keepsOrder reports whether these moves leave the multiplets of source k apart and in their order.
 // Each is matched on its own, so two that look alike, as the doublets of citrate do, may have chosen the same peaks.
 func (f *model) keepsOrder(k int, moves []float64) bool {
 	members := f.lib.members[k]

@@ -14,7 +14,7 @@
 // Most of a library may be absent. Stepwise selection therefore follows, in which a source
 // stays only on the evidence of its multiplets, and the rest get detection limits.
 //
-// In a series that is done for a few mixtures only, and the others start from what those have in common.
+// In a series, only a few pilot mixtures are searched in that way. The others start from what the pilots have in common.
 package known
 
 import (
@@ -71,9 +71,9 @@ type Report struct {
 	Findings    []Finding // for each source
 	Unexplained float64   // the share of the signal that is no known source's
 	Scatter     float64   // the relative disagreement between the multiplets of a source
-	Shift       float64   // the largest of a clear multiplet, in the unit of the direct axis
+	Shift       float64   // the largest shift of a clear multiplet, in the unit of the direct axis
 	AtLimit     []int     // the sources with a clear multiplet that has moved as far as it may
-	Followed    []int     // or that lies beyond the tolerance
+	Followed    []int     // the sources with a clear multiplet that lies beyond the tolerance
 	Disputed    []int     // the sources whose held amount the spectrum contradicts
 }
 
@@ -236,6 +236,7 @@ func (f *model) disputed(ctx context.Context, m mixture) (sources []int) {
 // The assumed relative misfit is lowered in these stages, so that no stretch loses its weight before the fit has converged there.
 const roughMisfit, fairMisfit, fineMisfit = 0.1, 0.02, 0.003
 
+// descend takes up to that many steps, and stops once they no longer lower χ².
 func (f *model) descend(ctx context.Context, views []*view, leastMisfit float64, steps int) {
 	const settled = 4 // in χ²: two standard errors, in all the parameters together
 	fall := math.Inf(1)
@@ -277,10 +278,11 @@ func (f *model) sharpen(ctx context.Context, coarsest, stepsBefore, stepsAfter i
 			finest, values, learnt = i, slices.Clone(f.values), f.variation
 		}
 	}
-	// Beyond that blur the patterns are gone, and a library of mostly absent compounds fits anything.
-	const lineShapes = 2 // doublings
+	// With more doublings of the blur than this, the patterns are gone, and a library of mostly absent compounds fits anything.
+	const lineShapes = 2
 	floor := floats.Max(values[:f.sources]) / 100
-	if used := floats.Count(func(amount float64) bool { return amount > floor }, values[:f.sources]); len(f.lib.scales)-len(f.views)+finest <= lineShapes || 2*used > f.sources {
+	used := floats.Count(func(amount float64) bool { return amount > floor }, values[:f.sources])
+	if len(f.lib.scales)-len(f.views)+finest <= lineShapes || 2*used > f.sources {
 		f.views, f.values, f.variation = f.views[finest:], values, learnt
 	}
 	f.scatter = 2 * typicalScatter

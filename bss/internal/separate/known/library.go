@@ -240,7 +240,8 @@ func (lib *library) newScale(l resolution, finest pair) scale {
 
 func newTemplate(p patch, unit pair, noise float64) template {
 	const tail = 9 // cells
-	// Of the steepest. A tail has up to 1/fineMisfit times a summit's inverse error, so nothing flatter could tell as much of a shift.
+	// The steep part is where the slope is above this share of the steepest. A point of a tail is at most
+	// 1/fineMisfit times as precise as a summit, so no flatter one can say as much about a shift.
 	const leastSlope = fineMisfit
 	// −|ω| widens a Lorentzian. Its taps are −π/2, and 2/(πj²) at odd distances j.
 	widen := make([]float64, 2*min(p.columns+tail, 128)+1)

@@ -25,7 +25,7 @@ const (
 
 func (l layout) own(m, what int) int { return l.sources + m*perMultiplet + what }
 
-// shape locates a distortion of source k. That of the whole mixture has k = l.sources.
+// shape locates a distortion of source k. For a distortion of the whole mixture, k is l.sources.
 func (l layout) shape(k, distortion int) int {
 	return l.own(l.multiplets, 0) + k*distortions + distortion
 }
@@ -99,7 +99,7 @@ const typicalScatter = 0.01
 // firstScatter leaves the multiplets free at first, so that those at odds with the rest can show.
 const firstScatter = 0.3
 
-// model returns one that has not been fitted yet. It takes over a spare work space, if the library has one.
+// model returns a model of the mixture that has not been fitted yet. It takes over a spare work space, if the library has one.
 func (m mixture) model() *model {
 	lib := m.lib
 	spare, _ := lib.spare.Get().(*workSpace)
@@ -208,9 +208,9 @@ func (f *model) shapeTerms(m, distortion int) [3]int {
 	return terms
 }
 
-// subtract sets the view's residual, within the given runs, which are parts of a row or the whole frame. The rests are taken
-// in the given amounts: they hold the noise of the known spectra, which would
-// pull the amounts towards zero if it took part in the fit.
+// subtract sets the view's residual within the given runs, which are parts of a row or the whole frame.
+// The rests are taken in the given amounts, and not in the fitted ones. They hold the noise
+// of the known spectra, which would pull the amounts towards zero if it took part in the fit.
 func (f *model) subtract(v *view, runs []box, restAmounts []float64) {
 	v.read()
 	cells := func(p patch, run box) []float64 { return p.values[p.offset(run, 0):][:run.size()] }
@@ -265,7 +265,7 @@ func (f *model) expectedShift(m int) pair {
 // spreadPerDeparture is a standard deviation over the mean absolute departure.
 const spreadPerDeparture = 1.3
 
-// learnShifts estimates how they vary, from the multiplets with most signal. The
+// learnShifts estimates how the shifts vary, from the multiplets with most signal. The
 // shiftScale is a median, so that a source on another's peaks cannot make its own shifts look usual.
 func (f *model) learnShifts(v *view) {
 	const studentMedian = 0.765 // of |t| with three degrees of freedom
@@ -298,7 +298,7 @@ func (f *model) learnShifts(v *view) {
 	}
 }
 
-// priors returns those of the free parameters, at their places among all. The next call overwrites them.
+// priors returns the priors of the free parameters, at their places among all parameters. The next call overwrites them.
 func (f *model) priors() []lsq.Prior {
 	const ofMixture, ofSource, ofMultiplet = 0.5, 0.2, 0.05 // standard deviations of a distortion
 

@@ -43,15 +43,16 @@ func (f *model) addedOdds(k int) float64 {
 	switch {
 	case f.expects(k): // It is there in whatever amount, so choosing one costs nothing.
 		return sure + math.Log(amountSteps)
-	case f.series != nil: // Laplace's rule, but only against it: the same stray peak can mislead every pilot.
+	case f.series != nil: // Laplace's rule may only lower the odds, since the same stray peak can mislead every pilot.
 		showing, pilots := f.series.showing[k], len(f.series.leftovers)
 		return min(math.Log(float64(showing+1)/float64(pilots-showing+1)), 0)
 	}
 	return 0
 }
 
-// leeway is how far the evidence for source k may fall short. Where the odds on a name are about even, each mixture would decide
-// otherwise on the same peaks. So a source that recurs in the pilots is spared the penalty for choosing its amount. It is no surer for that.
+// leeway is how far the evidence for source k may fall short without its being dropped. Where the odds on a source are about even,
+// the same peaks would keep it in one mixture and drop it in the next. So a source that recurs in the pilots
+// is spared the penalty for choosing its amount. Its verdict still rests on its own evidence.
 func (f *model) leeway(k int) float64 {
 	if f.series != nil && f.series.showing[k] > 1 && !f.expects(k) {
 		return math.Log(amountSteps)
@@ -72,14 +73,14 @@ func (f *model) begin() {
 	f.views = f.views[s.finest:]
 }
 
-// refine is run for a mixture of a series.
+// refine fits a mixture of a series, from the coarsest scale that its shifts need to the finest that the pilots kept.
 func (f *model) refine(ctx context.Context) {
 	f.begin()
 	f.sharpen(ctx, f.series.coarsest-f.series.finest, 1, 2)
 	f.polishRefinement(ctx)
 }
 
-// skim is refine where the known spectra fit closely. The finest scale costs more than all the others together, and then has
+// skim replaces refine where the known spectra fit closely. The finest scale costs more than all the others together, and then has
 // little to add. So it is fitted only if a search there moves a multiplet, or an amount is not precise.
 // The result is false if the fit is not close after all.
 func (f *model) skim(ctx context.Context) bool {
@@ -127,7 +128,7 @@ func (f *model) isPrecise() bool {
 	return true
 }
 
-// polishRefinement is polish on every other scale, since neighbouring ones see much the same.
+// polishRefinement polishes the fit on every other scale only, since neighbouring ones see much the same.
 func (f *model) polishRefinement(ctx context.Context) {
 	var views []*view
 	for i := 0; i < len(f.views); i += 2 {

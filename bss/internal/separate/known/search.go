@@ -228,28 +228,23 @@ func (f *model) searchPair(v *view, one, other int) {
 	tolerance := v.tolerance(math.Sqrt(a.tallest() * b.tallest()))
 	v.residual.add(1, a.patch)
 	v.residual.add(1, b.patch)
-	var bestA, bestB move
-	lowest := math.Inf(1)
-	try := func(first, second mover, to move) (then move, better bool) {
-		cost := v.robustCosts(first.core, to.box(), tolerance)[0] + first.penalties.line(to.box(), 0)[0]
-		v.residual.add(-1, first.at(to))
-		next, rest := second.ranked(v, tolerance, 1)
-		v.residual.add(1, first.at(to))
-		better, lowest = cost+rest < lowest, min(cost+rest, lowest)
-		return next[0], better
-	}
-	placesA, _ := a.ranked(v, tolerance, candidates)
-	for _, to := range append([]move{{}}, placesA...) {
-		if then, better := try(a, b, to); better {
-			bestA, bestB = to, then
+	var best [2]move
+	lowest, both := math.Inf(1), [2]mover{a, b}
+	for i, first := range both {
+		places, _ := first.ranked(v, tolerance, candidates)
+		if i == 0 { // It may also stay where it is.
+			places = slices.Insert(places, 0, move{})
+		}
+		for _, to := range places {
+			cost := v.robustCosts(first.core, to.box(), tolerance)[0] + first.penalties.line(to.box(), 0)[0]
+			v.residual.add(-1, first.at(to))
+			next, rest := both[1-i].ranked(v, tolerance, 1)
+			v.residual.add(1, first.at(to))
+			if cost+rest < lowest {
+				lowest, best[i], best[1-i] = cost+rest, to, next[0]
+			}
 		}
 	}
-	placesB, _ := b.ranked(v, tolerance, candidates)
-	for _, to := range placesB {
-		if then, better := try(b, a, to); better {
-			bestA, bestB = then, to
-		}
-	}
-	f.settle(v, a, bestA)
-	f.settle(v, b, bestB)
+	f.settle(v, a, best[0])
+	f.settle(v, b, best[1])
 }

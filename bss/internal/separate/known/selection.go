@@ -17,8 +17,8 @@ func (f *model) priorOdds(present int) float64 {
 	return math.Log(float64(present+1) / float64(max(f.sources-present, 1)))
 }
 
-// ownVariances returns those of the admitted amounts, without the scatter of areas. That is a
-// share of the amount, and cannot make one out of nothing. It uses the equations of the last step.
+// ownVariances returns the variances of the admitted amounts, from the equations of the last step. It leaves out
+// the scatter of areas, which is a share of the amount and so says nothing of whether the amount is zero.
 func (f *model) ownVariances() []float64 {
 	if f.variances != nil {
 		return f.variances
@@ -74,7 +74,8 @@ func (f *model) dropUnlikely(strict bool) (kept []sourceTest) {
 	}
 	var sources []int
 	for i, h := range tests {
-		if f.held[h.source] || (f.lib.present[h.source] && f.values[h.source] > 0) || (f.expects(h.source) && h.evidence > least) || (h.evidence+f.leeway(h.source) > bar && i != weakest) {
+		isVouchedFor := f.held[h.source] || (f.lib.present[h.source] && f.values[h.source] > 0) || (f.expects(h.source) && h.evidence > least)
+		if isVouchedFor || (h.evidence+f.leeway(h.source) > bar && i != weakest) {
 			h.evidence = min(h.evidence, distinct[i]) - least
 			if f.expects(h.source) { // Its name is vouched for, but this mixture must show that its amount is not 0.
 				h.evidence -= math.Log(amountSteps)
@@ -154,27 +155,28 @@ func (f *model) shortlist(ctx context.Context) (sources []int) {
 // selection decides which sources are present, by stepwise selection.
 type selection struct {
 	*model
-	inside, outside []sourceTest // the latest
+	inside, outside []sourceTest // the latest tests of the sources in the model, and of the others
 	alternatives    []alternative
 	tried           []bool // whether a source has been added before
-	swapped         []bool // or has changed places with a rival
-	followed        []bool // or has been sought far away
+	swapped         []bool // whether it has changed places with a rival
+	followed        []bool // whether it has been sought far away
 }
 
 // addLikely looks in the residual for the sources that are not in the model, and admits the likely ones, best first.
 func (t *selection) addLikely(ctx context.Context) (changed bool) {
 	// The fit has given some of a left-out source's signal to its neighbours, so its evidence is too low, and the threshold is lowered.
 	least := -t.priorOdds(len(t.admitted)) - sure/2
+	isLikely := func(h sourceTest) bool { return h.evidence+t.addedOdds(h.source)+t.leeway(h.source) > least }
 	t.outside = t.screen(ctx)
 	slices.SortStableFunc(t.outside, byEvidence)
 	for _, h := range t.outside {
-		if !(h.evidence+t.addedOdds(h.source)+t.leeway(h.source) > least) || t.tried[h.source] || ctx.Err() != nil {
+		if !isLikely(h) || t.tried[h.source] || ctx.Err() != nil {
 			continue
 		}
 		if changed { // Those before it may have taken its peaks.
 			h = t.scan(t.newNullModel(), h.source)
 		}
-		if h.evidence+t.addedOdds(h.source)+t.leeway(h.source) > least {
+		if isLikely(h) {
 			t.enter(h)
 			t.tried[h.source], changed = true, true
 		}

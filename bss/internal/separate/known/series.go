@@ -32,7 +32,7 @@ type series struct {
 	hints       map[int]Finding // on the sources that may lie beyond the tolerance, though the pilots are not sure of it
 }
 
-// pilot is a mixture that has been searched in full. Its model has left its work space to the next.
+// pilot is a mixture that has been searched in full. Its model has given up its work space, so what needs that is worked out beforehand.
 type pilot struct {
 	*model
 	unexplained float64
@@ -97,7 +97,8 @@ func medianOf(pilots []pilot, value func(pilot) float64) float64 {
 }
 
 // learnSource decides whether the series holds source k, and if so sets the offsets of its multiplets, in whole points.
-// It does if two pilots are sure of it, or one is and most find it likely. Away from its known shifts, only the latter will do.
+// The series holds a source if two pilots are sure of it. It also does if most pilots find the source likely,
+// and one of them is sure of it or has followed it beyond the tolerance.
 func (s *series) learnSource(pilots []pilot, k int, offsets []pair) {
 	showing := slices.DeleteFunc(slices.Clone(pilots), func(p pilot) bool { return p.values[k] == 0 })
 	certain := 0

@@ -133,7 +133,8 @@ func (s *shiftScan) variance(at *site, band int, amount float64) float64 {
 	return s.values[band] + positive(at.without[band]+amount*(amount*at.energy[band]-2*at.overlap[band]))
 }
 
-// The chance that a stray peak at a site would match as well caps what any match can prove. It is the product of two.
+// The chance that a stray peak at a site would match as well caps what any match can prove.
+// That chance is the product of sameSize and samePattern.
 
 // sameSize is the chance that a stray has the height and the place. A match that leaves signal over needs neither.
 func (s *shiftScan) sameSize(at *site, amount float64) float64 {

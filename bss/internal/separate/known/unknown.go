@@ -40,7 +40,8 @@ func (fit *Fit) forResiduals(task func(n int, residual, foreign []float64)) {
 		residual, foreign := make([]float64, fit.Residual.RawMatrix().Cols), make([]float64, fit.Residual.RawMatrix().Cols)
 		m.lib.gather(residual, f.residual(m.x), m.unit)
 
-		v, cells := f.views[0], f.sharp.own // The known peaks give way to 1 where the residual is foreign, and 0 elsewhere.
+		// The cells of the known peaks are replaced by a mask, which is 1 where the residual is foreign and 0 elsewhere.
+		v, cells := f.views[0], f.sharp.own
 		cells.envelop(2 * v.blur[along] / float64(v.step[along]))
 		for i, r := range v.residual.values {
 			limit := clearly * min(o.misfit, 0.05) * cells.values[i]
