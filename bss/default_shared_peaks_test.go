@@ -63,3 +63,15 @@ func TestBucketsWithCleanPeaksGetNoWarningOfSharedPeaks(t *testing.T) {
 		t.Errorf("%d of 8 right answers got the warning", warnings)
 	}
 }
+
+// The broad multiplets of three relatives lie in four clusters. In these draws the fit takes clusters for compounds, and is over 10 % off.
+func TestSourcesThatRestOnOneClusterOfLinesGetAWarning(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{0, 7, 19, 20, 22} {
+		e := closeRelatives(seed)
+		e.Shift, e.LineWidth = 0.5, 6
+		if r := unmixed(e); len(r.Warnings()) == 0 {
+			t.Errorf("seed %d: %s", seed, r)
+		}
+	}
+}

@@ -120,12 +120,3 @@ func TestCleanMixturesGetNoWarning(t *testing.T) {
 		}
 	}
 }
-
-// The multiplets of this draw move by eight line widths across each other, and three of its six profiles come out as blends.
-func TestMultipletsThatMoveFarAndAreNotFoundGetAWarning(t *testing.T) {
-	t.Parallel()
-	r := unmixed(data.RandomExperiment(464))
-	if _, warned := findingOf(r, "unexplained signal"); !warned {
-		t.Error(r)
-	}
-}

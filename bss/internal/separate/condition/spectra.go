@@ -73,6 +73,9 @@ func Correct(ctx context.Context, in Input) (*Spectra, error) {
 // Width returns the line width along the direct axis.
 func (s *Spectra) Width() float64 { return s.Widths[s.Direct()] }
 
+// ResolvesLines reports whether a line spans enough points to have a shape. In buckets it does not.
+func (s *Spectra) ResolvesLines() bool { return s.Width() > 2 }
+
 // leaders returns how many mixtures are leaders. These come first, and what all mixtures share, such as the line width, is measured on them.
 func leaders(mixtures int) int {
 	if mixtures <= manyMixtures {

@@ -14,7 +14,7 @@ type Spike struct{ Mixture, Point int }
 // those do from theirs, and far more than in any other mixture.
 func (s *Spectra) removeSpikes() {
 	const abruptness = 6 // A line that is one point wide reaches 3.
-	if s.Width() <= 2 {
+	if !s.ResolvesLines() {
 		return
 	}
 	found, least := make([][]Spike, s.Len()), 2*Significant*s.Noise

@@ -55,22 +55,29 @@ func (j *job) findErrors() {
 // found could hold some of another that has signal under its peaks. Its true profile then lies further from that one.
 //
 // How much it could hold grows steeply with the area that the two have in common, since a blend stays hidden only if all of its
-// peaks lie under the other's. The constants are set on simulated and blended spectra, so that the intervals hold the truth.
+// peaks lie under the other's. A source with peaks of its own in only one place may be a mere cluster of other compounds' lines.
+// The model would then fit badly, and so for such a source the misfit counts too.
+// The constants are set on simulated and blended spectra, so that the intervals hold the truth.
 func (j *job) blends() (rivals []sources.Push) {
 	const (
 		atHalf = 0.1     // of the other source, if half of their area is in common
 		most   = 1.0 / 3 // of the other source; more would leave one of them with hardly any peaks
 		tails  = 0.05    // of the other source, which sharpening leaves under lines that coincide
+		hinted = 30      // times the misfit, since moving multiplets take up most of what a blend would leave
 	)
 	if j.Blends || j.features.ChangesSign {
 		return nil
 	}
-	overlaps := j.sources.Overlaps()
+	overlaps, misfit := j.sources.Overlaps(), j.sources.Misfit()-profile.Repeatability
 	for k := range j.sources.S.Len() {
+		hint := 0.0
+		if j.spectra.ResolvesLines() && j.choice.Places(k) < 2 {
+			hint = hinted * misfit
+		}
 		for l, overlap := range overlaps.RawRowView(k) {
 			if l != k && !j.settled(k, l) {
 				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap.
-				amount := max(min(atHalf*math.Pow(2*overlap, 3), most), tails*math.Sqrt(overlap))
+				amount := max(min(atHalf*math.Pow(2*overlap, 3)+hint*overlap, most), tails*math.Sqrt(overlap))
 				rivals = append(rivals, sources.Push{Source: k, Other: l, Amount: amount})
 			}
 		}

@@ -164,13 +164,11 @@ func (j *job) improvable() bool {
 	return slices.ContainsFunc(j.blends(), func(p sources.Push) bool { return p.Amount > noticeableBlend })
 }
 
-// undescribed is the misfit beyond which the model has not found the shapes or the places of the multiplets.
-const undescribed = 0.1
-
-// describable reports whether a better fit is in sight. A small misfit leaves nothing to gain, and a large one nothing to start from.
+// describable reports whether a better fit is in sight. A small misfit leaves nothing to gain, and a large one shows that the multiplets were not found.
 func (j *job) describable() bool {
+	const hopeless = 0.1
 	misfit := j.sources.Misfit()
-	return misfit >= clearly*profile.Repeatability && misfit <= undescribed
+	return misfit >= clearly*profile.Repeatability && misfit <= hopeless
 }
 
 // refine improves the profiles of the training spectra. Those of all the mixtures turn as they have.

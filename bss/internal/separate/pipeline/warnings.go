@@ -140,15 +140,13 @@ func (j *job) warnOfRegions() {
 		size, misfit = math.Hypot(size, r.Size), math.Hypot(misfit, r.Misfit)
 	}
 	worst, share := j.sources.MostDoubtful()
-	// Poor line shapes leave the areas as they are. But multiplets that move far, and were not found, may have gone to the wrong sources.
-	lost := j.sources.Misfit() > undescribed && j.sources.Moved() > j.spectra.Width()
 	switch unexplained, place := j.unexplained(); {
 	case place == nil:
 	case unexplained > profile.Tolerated:
 		j.Say(finding.UnexplainedArea.New(unexplained).At(place...))
 	case share > 0.5: // The misfit could make up half of that source.
 		j.Say(finding.FitsBadly.New().Of(worst).At(j.worstRegion(func(r sources.Region) float64 { return r.Errors[worst] })...))
-	case misfit > poorFit*size || lost:
+	case misfit > poorFit*size:
 		j.Say(finding.UnexplainedSignal.New(misfit / size).At(j.worstRegion(func(r sources.Region) float64 { return r.Misfit })...))
 	}
 }
