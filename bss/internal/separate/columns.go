@@ -116,6 +116,15 @@ func Sine(u, v []float64) float64 {
 	return math.Sqrt(max(1-cosine*cosine, 0))
 }
 
+// Nearest returns the column of a that is most nearly proportional to a profile, and the sine between the two.
+func Nearest(a *mat.Dense, profile []float64) (nearest int, sine float64) {
+	sines := make([]float64, a.RawMatrix().Cols)
+	for k := range sines {
+		sines[k] = Sine(mat.Col(nil, k, a), profile)
+	}
+	return floats.MinIdx(sines), floats.Min(sines)
+}
+
 // PickRows returns a copy of the given rows, of which there is at least one.
 func PickRows(x *mat.Dense, rows []int) *mat.Dense {
 	picked := mat.NewDense(len(rows), x.RawMatrix().Cols, nil)

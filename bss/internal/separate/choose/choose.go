@@ -4,10 +4,8 @@ package choose
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/metric"
@@ -119,10 +117,9 @@ func (c *Choice) turn(ctx context.Context, e profile.Evidence, a *mat.Dense) {
 // differ reports whether some unit column of a is far from all those of b.
 func differ(a, b *mat.Dense) bool {
 	const apart = 0.05 // the sine of the angle from which two profiles are different answers
-	var cosines mat.Dense
-	cosines.Mul(a.T(), b)
 	return slices.ContainsFunc(separate.Indices(a.RawMatrix().Cols), func(k int) bool {
-		return 1-math.Pow(floats.Max(cosines.RawRowView(k)), 2) > apart*apart
+		_, sine := separate.Nearest(b, mat.Col(nil, k, a))
+		return sine > apart
 	})
 }
 

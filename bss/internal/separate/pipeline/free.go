@@ -107,12 +107,7 @@ func (j *job) chooseProfiles(ctx context.Context, count int) (err error) {
 func (j *job) addStandard(ctx context.Context, constant []float64) {
 	const same = 0.05 // radians
 	c := &j.choice
-	for k := range c.Sources() {
-		if separate.Sine(mat.Col(nil, k, c.Refined.A), constant) < same {
-			return
-		}
-	}
-	if nnls.Sine(c.Refined.A, constant) < same {
+	if _, sine := separate.Nearest(c.Refined.A, constant); sine >= same && nnls.Sine(c.Refined.A, constant) < same {
 		c.Standard, c.Counted, c.Fit = c.Sources(), c.Counted+1, c.Fit.Fit(separate.Beside(c.Refined.A, mat.NewVecDense(len(constant), constant)))
 		*c = c.Again(ctx, j.features.Evidence)
 	}

@@ -16,13 +16,9 @@ func (j *job) completeRemainder() {
 	if j.remainder == nil || slices.Contains(j.Names, separate.Remainder) {
 		return
 	}
-	sines := make([]float64, j.A.RawMatrix().Cols)
-	j.Names = append(j.Names, make([]string, len(sines)-len(j.Names))...)
-	for k := range sines {
-		sines[k] = separate.Sine(mat.Col(nil, k, j.A), j.remainder)
-	}
-	k := floats.MinIdx(sines)
-	if j.Names[k] != "" || sines[k] > worthSaying {
+	j.Names = append(j.Names, make([]string, j.A.RawMatrix().Cols-len(j.Names))...)
+	k, sine := separate.Nearest(j.A, j.remainder)
+	if j.Names[k] != "" || sine > worthSaying {
 		return
 	}
 	if j.Names[k] = separate.Remainder; !j.Scaled {

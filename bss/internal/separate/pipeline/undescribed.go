@@ -28,14 +28,11 @@ func (j *job) warnOfLonePeak() {
 		if area.Kind != profile.Integral || area.Share < max(largest.Share, profile.Reproducibility) {
 			continue
 		}
-		y, sines := j.spectra.ExpandColumn(area.Y), make([]float64, j.A.RawMatrix().Cols)
-		for k := range sines {
-			sines[k] = separate.Sine(y, mat.Col(nil, k, j.A))
-		}
-		nearest := floats.MinIdx(sines)
-		if least := condition.Significant * area.Angle(gain); sines[nearest] > max(least, worthSaying) && standsAlone(area, features, sines[nearest]) &&
-			(nnls.Sine(j.A, y) > least || dsp.Reach*separate.Sine(y, j.spectra.Constant) < sines[nearest]) {
-			largest, warning = area, finding.LonePeak.New(sines[nearest]).Of(nearest).At(j.place(area.Point)...)
+		y := j.spectra.ExpandColumn(area.Y)
+		nearest, sine := separate.Nearest(j.A, y)
+		if least := condition.Significant * area.Angle(gain); sine > max(least, worthSaying) && standsAlone(area, features, sine) &&
+			(nnls.Sine(j.A, y) > least || dsp.Reach*separate.Sine(y, j.spectra.Constant) < sine) {
+			largest, warning = area, finding.LonePeak.New(sine).Of(nearest).At(j.place(area.Point)...)
 		}
 	}
 	if largest.Y != nil {

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nmrbss/nmrbss/bss/internal/kernel"
 	"github.com/nmrbss/nmrbss/bss/internal/parallel"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
@@ -63,12 +62,8 @@ func (found *Model) Overlaps() *mat.Dense {
 func (found *Model) Residual() dsp.Stack {
 	s := found.fit
 	found.unmove(s.Stack, 1, false)
-	parallel.For(s.Len(), func(n int) {
-		for k, amount := range found.A().RawRowView(n) {
-			kernel.AddScaled(s.RawRowView(n), -amount, found.S.RawRowView(k))
-		}
-		dsp.Slide(s.RawRowView(n), s.Line(), int(math.Round(s.LineShapes[n].Shift())))
-	})
+	separate.AddProduct(s.Dense, -1, found.A(), found.S.Dense)
+	parallel.For(s.Len(), func(n int) { dsp.Slide(s.RawRowView(n), s.Line(), int(math.Round(s.LineShapes[n].Shift()))) })
 	return s.Stack
 }
 

@@ -27,12 +27,9 @@ func (found *Model) settle(r region, described *Region, gains []float64) {
 		}
 	}
 	described.Errors, described.Hidden = make([]float64, len(gains)), make([]float64, len(gains))
-	part := make([]float64, len(r.points))
 	for k, area := range r.areas {
 		row, takenUp := found.S.RawRowView(k), described.Misfit*gains[k]/math.Sqrt(float64(freedom))
-		for i, point := range r.points {
-			part[i] = row[point]
-		}
+		part := separate.Pick(row, r.points)
 		unseen := area == 0 && (r.unexplained > 0 || floats.Norm(part, 2) < dsp.Reach*takenUp)
 		inflated := area > 0 && r.unexplained == 0 && !f.signed && f.Direct() == 0 && floats.Sum(part) > area+dsp.Reach*gains[k]*r.spread
 		if unseen && r.unexplained > 0 {

@@ -173,11 +173,7 @@ func (found *Model) moving() []*patch {
 }
 
 func (f *sourceFit) stillMultiplet(source int, points []int, s *mat.Dense) Multiplet {
-	values := make([]float64, len(points))
-	for i, point := range points {
-		values[i] = s.At(source, point)
-	}
-	return Multiplet{source, centreOf(f.Shape, points, values), mat.NewDense(f.Len(), len(f.Shape), nil)}
+	return Multiplet{source, centreOf(f.Shape, points, separate.Pick(s.RawRowView(source), points)), mat.NewDense(f.Len(), len(f.Shape), nil)}
 }
 
 // centreOf returns the centre of the energy of values at some points, along each axis.
