@@ -6,7 +6,9 @@ import (
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -136,22 +138,29 @@ func (e *equations) rate(i int, y []float64, without int) float64 {
 
 // step returns the amounts a time h after y, and their errors, which last until the next step.
 func (e *equations) step(y []float64, h float64) (next, errors []float64) {
+	var lapack gonum.Implementation
+	n := len(y)
 	clear(e.jacobian)
 	for i := range e.steps {
 		for place, species := range e.steps[i].Reactants {
-			e.steps[i].transfer(e.jacobian[species:], len(y), e.rate(i, y, place))
+			e.steps[i].transfer(e.jacobian[species:], n, e.rate(i, y, place))
 		}
 	}
 	for level, z := range e.table {
 		part := h / float64(level+1)
-		e.factor(part)
+		floats.ScaleTo(e.system, -part, e.jacobian)
+		for i := range n {
+			e.system[i*n+i]++
+		}
+		lapack.Dgetf2(n, n, e.system, n, e.pivots)
 		copy(z, y)
 		for range level + 1 { // (I − part·J)·Δz = part·f(z)
 			clear(e.change)
 			for i := range e.steps {
 				e.steps[i].transfer(e.change, 1, part*e.rate(i, z, -1))
 			}
-			floats.Add(z, e.solve(e.change))
+			lapack.Dgetrs(blas.NoTrans, n, 1, e.system, n, e.pivots, e.change, 1)
+			floats.Add(z, e.change)
 		}
 		for lower := level - 1; lower >= 0; lower-- { // Aitken and Neville's scheme
 			weight := float64(lower+1) / float64(level-lower)
@@ -161,50 +170,6 @@ func (e *equations) step(y []float64, h float64) (next, errors []float64) {
 		}
 	}
 	return slices.Clone(e.table[0]), floats.SubTo(e.change, e.table[0], e.table[1])
-}
-
-// factor eliminates I − h·J with partial pivoting. For a few species, LAPACK's checks would cost more than the work.
-func (e *equations) factor(h float64) {
-	n, a := len(e.pivots), floats.ScaleTo(e.system, -h, e.jacobian)
-	for i := range n {
-		a[i*n+i]++
-	}
-	for k := range n {
-		pivot := k
-		for i := k + 1; i < n; i++ {
-			if math.Abs(a[i*n+k]) > math.Abs(a[pivot*n+k]) {
-				pivot = i
-			}
-		}
-		e.pivots[k] = pivot
-		for j := k; j < n; j++ {
-			a[k*n+j], a[pivot*n+j] = a[pivot*n+j], a[k*n+j]
-		}
-		for i := k + 1; i < n; i++ {
-			a[i*n+k] /= a[k*n+k]
-			for j := k + 1; j < n; j++ {
-				a[i*n+j] -= a[i*n+k] * a[k*n+j]
-			}
-		}
-	}
-}
-
-// solve overwrites b with the solution of the factored system.
-func (e *equations) solve(b []float64) []float64 {
-	n, a := len(b), e.system
-	for k, pivot := range e.pivots {
-		b[k], b[pivot] = b[pivot], b[k]
-		for i := k + 1; i < n; i++ {
-			b[i] -= a[i*n+k] * b[k]
-		}
-	}
-	for i := n - 1; i >= 0; i-- {
-		for j := i + 1; j < n; j++ {
-			b[i] -= a[i*n+j] * b[j]
-		}
-		b[i] /= a[i*n+i]
-	}
-	return b
 }
 
 // HalfLife returns the time in which a step alone would use half of its scarcer
