@@ -109,7 +109,7 @@ func (c shares) height(s dsp.Stack, point int) (height float64) {
 }
 
 // alike reports whether each share has the same peak in a basin, as it has not where tails cross or multiplets overlap.
-// Lines that move are put at each source's own mean place, so their areas must agree better than their shapes.
+// Lines that move are put at each source's own mean place, so their shapes need agree only roughly.
 // But with a varying line within reach, these may be lines of two multiplets that happen to meet, and the shapes must be the same.
 func (c shares) alike(b dsp.Basin, relief []float64, reach int) bool {
 	const sameShape = 0.95
@@ -120,30 +120,11 @@ func (c shares) alike(b dsp.Basin, relief []float64, reach int) bool {
 		}
 	}
 	var common, all float64
-	var core, flanks []int
 	for _, point := range b.Points {
 		least, most := extremes(c.blurred, point)
-		if common, all = common+least*(least+c.noise), all+least*most; relief[point] > relief[b.Top]/2 {
-			core = append(core, point)
-		} else if relief[point] > relief[b.Top]/4 {
-			flanks = append(flanks, point)
-		}
+		common, all = common+least*(least+c.noise), all+least*most
 	}
-	mean := func(row []float64, points []int) (sum float64) {
-		for _, point := range points {
-			sum += row[point]
-		}
-		return sum / float64(len(points))
-	}
-	var areas []float64
-	for k := range c.weights {
-		row := c.blurred.RawRowView(k)
-		if flanks == nil || 2*(mean(row, core)-mean(row, flanks)) < mean(relief, core)-mean(relief, flanks) {
-			return false
-		}
-		areas = append(areas, mean(row, slices.Concat(core, flanks)))
-	}
-	return common > needed*all && floats.Min(areas)+c.noise > agreeing*floats.Max(areas)
+	return common > needed*all
 }
 
 // multiplets returns in how many separate places some peaks lie. Those with next to none of their area do not count.
