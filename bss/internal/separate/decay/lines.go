@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/finding"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/fit"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/told"
@@ -37,10 +38,16 @@ func (s search) linesOf(t *fit.Trial, source int) (lines []line) {
 	return lines
 }
 
-// compareLines warns if lines in several places agree on another rate than their source's. They are then another compound's, though too few for a source.
+// compareLines widens the error of each curve by as much as its lines typically disagree with it beyond their intervals, since the fit follows the best of them.
+// It warns if lines in several places agree on another rate. They are then another compound's, though too few for a source.
 func (s search) compareLines(t *fit.Trial) (found []finding.Finding) {
 	for k := range s.Curves {
-		lines := s.linesOf(t, k)
+		lines, curve := s.linesOf(t, k), &s.Curves[k]
+		var excesses []float64
+		for _, l := range lines {
+			excesses = append(excesses, max(math.Abs(l.offset)-2*l.standardError, 0))
+		}
+		curve.RateError = math.Hypot(curve.RateError, curve.Rate*dsp.Quantile(excesses, 0.5))
 		if i := slices.IndexFunc(lines, func(l line) bool { return l.isAnotherCompounds(lines) }); i >= 0 {
 			found = append(found, finding.UnevenRates.New(math.Abs(lines[i].offset)).Of(k).With(s.Symbol))
 		}
