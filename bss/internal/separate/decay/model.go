@@ -64,8 +64,8 @@ func (m *Model) Fit(start told.Start) (*told.Curves, error) {
 	return &told.Curves{Posterior: p, Noun: "decay model", Relative: true, Describe: func() []finding.Finding { return append(m.describe(), found...) }}, nil
 }
 
-// everyPeakCounts returns the trial with full weight for each distinct feature. In counting, peaks that decay alike weigh as
-// a few, so that faults which they share pass for no source. But once the count is known, the rate that most peaks have is the likeliest.
+// everyPeakCounts returns the trial with full weight for each distinct feature. While sources are counted, peaks that decay alike
+// share a limited weight, so that a fault common to them cannot pass for a source. But once the count is known, the rate that most peaks have is the likeliest.
 func everyPeakCounts(t *fit.Trial) *fit.Trial {
 	features := slices.Clone(t.Evidence.Features)
 	for j := range features {

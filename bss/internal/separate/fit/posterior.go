@@ -107,7 +107,8 @@ func (p *Posterior) sandwich(values int) {
 		}
 	})
 	p.byPlace, p.byTime = mat.NewSymDense(len(p.Values), nil), mat.NewSymDense(len(p.Values), nil)
-	add := func(sum *mat.SymDense, count int, step []float64) { // Without this one, the others would pull back as much: the jackknife's allowance for few.
+	// Residuals are smaller than errors by what the unknowns have taken up, which matters where the terms are few.
+	add := func(sum *mat.SymDense, count int, step []float64) {
 		sum.SymRankOne(sum, 1+float64(p.shared())/float64(count), mat.NewVecDense(len(step), step))
 	}
 	solution := all.Solve(0)

@@ -121,7 +121,9 @@ func (f *Fit) close(turned []Column) error {
 	if totals != nil {
 		total = floats.Sum(totals) / float64(len(totals))
 	}
-	for n := range mixtures { // A mixture in which all are held gives the total exactly, and so does one whose held amounts just exceed its estimate.
+	// If the user gave every amount of one mixture, their sum is the total. So it is if the
+	// amounts given for a mixture just exceed the estimated total, which could then not be kept.
+	for n := range mixtures {
 		var held []float64
 		for _, s := range shapes {
 			if i := slices.IndexFunc(s.Held, func(a shape.Amount) bool { return a.Mixture == n }); i >= 0 {
