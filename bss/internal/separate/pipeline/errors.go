@@ -60,8 +60,8 @@ func (j *job) findErrors() {
 // The constants are set on simulated and blended spectra, so that the intervals hold the truth.
 func (j *job) blends() (rivals []sources.Push) {
 	const (
-		atHalf = 0.1     // of the other source, if half of their area is in common
 		most   = 1.0 / 3 // of the other source; more would leave one of them with hardly any peaks
+		alike  = 0.8     // of their area, which two sources have in common if they can hide that much, as isomers do
 		tails  = 0.05    // of the other source, which sharpening leaves under lines that coincide
 		hinted = 30      // times the misfit, since moving multiplets take up most of what a blend would leave
 	)
@@ -76,8 +76,9 @@ func (j *job) blends() (rivals []sources.Push) {
 		}
 		for l, overlap := range overlaps.RawRowView(k) {
 			if l != k && !j.settled(k, l) {
+				likeness := overlap / alike
 				// The area of tails under other lines falls as 1/distance, and so as the root of their overlap.
-				amount := max(min(atHalf*math.Pow(2*overlap, 3)+hint*overlap, most), tails*math.Sqrt(overlap))
+				amount := max(min(most*likeness*likeness*likeness+hint*overlap, most), tails*math.Sqrt(overlap))
 				rivals = append(rivals, sources.Push{Source: k, Other: l, Amount: amount})
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/finding"
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/choose"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/nnls"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/shape"
@@ -228,7 +229,10 @@ func (j *job) widen(ctx context.Context) (kept bool) {
 	const step = 0.1 // of the other profile
 	best := j.sources
 	push, called := best.Widening()
-	for push.Amount = step; called && ctx.Err() == nil; push.Amount += step {
+	if !called || best.Overlaps().At(push.Source, push.Other) < condition.Faint { // The features miss a blend only under peaks that overlap.
+		return false
+	}
+	for push.Amount = step; ctx.Err() == nil; push.Amount += step {
 		wider, err := j.sources.With(push.Source, push.Profile(j.sources.A()))
 		if err != nil || wider.Misfit() > better*best.Misfit() {
 			break

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -15,21 +16,43 @@ import (
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
 )
 
-// The first profile holds a twentieth of the second, so one step outwards passes the truth, and fits as well as it does.
-func TestAProfileThatOnlyASignHoldsIsDoubtful(t *testing.T) {
-	x := dsp.Stack{Dense: testkit.DrawLines(testkit.SixAmounts, func(int, int) testkit.Fault { return testkit.Fault{} }), Shape: []int{testkit.LinePoints}}
-	s, err := condition.Correct(t.Context(), condition.Input{Stack: x, Measured: slices.Repeat([]bool{true}, x.Points()), Noise: testkit.LineNoise, Constant: slices.Repeat([]float64{1}, x.Len())})
+// blendedJob returns a fit to simulated mixtures with testkit.SixAmounts, in which the first profile holds a twentieth of the second.
+func blendedJob(t *testing.T, mixtures *mat.Dense) *job {
+	t.Helper()
+	points := mixtures.RawMatrix().Cols
+	x := dsp.Stack{Dense: mixtures, Shape: []int{points}}
+	s, err := condition.Correct(t.Context(), condition.Input{Stack: x, Measured: slices.Repeat([]bool{true}, points), Noise: testkit.LineNoise, Constant: slices.Repeat([]float64{1}, x.Len())})
 	if err != nil {
 		t.Fatal(err)
 	}
 	a := mat.DenseCopyOf(testkit.SixAmounts)
 	separate.UnitColumns(a)
 	a.SetCol(0, floats.AddScaledTo(make([]float64, x.Len()), mat.Col(nil, 0, a), 0.05, mat.Col(nil, 1, a)))
-	j := job{spectra: s}
-	if j.sources, err = sources.Fit(t.Context(), s, sources.Request{A: a, Dimensions: a.RawMatrix().Cols}); err != nil {
+	j := &job{spectra: s}
+	if j.sources, err = sources.Fit(t.Context(), s, sources.Request{A: a, Dimensions: 2}); err != nil {
 		t.Fatal(err)
 	}
-	if !j.widen(t.Context()) || j.rivals[0].Amount/2 <= profile.Tolerated {
+	return j
+}
+
+// One step outwards passes the truth, and fits as well as it does.
+func TestAProfileThatOnlyASignHoldsIsDoubtful(t *testing.T) {
+	const deviation, shared = 4, 1500
+	lines := mat.NewDense(2, 2048, nil)
+	lines.Apply(func(k, j int, height float64) float64 {
+		for _, place := range []int{300 + 400*k, shared} {
+			height += math.Exp(-math.Pow(float64(j-place)/deviation, 2) / 2)
+		}
+		return height
+	}, lines)
+	if j := blendedJob(t, testkit.Mix(testkit.Random(1), testkit.SixAmounts, lines, testkit.LineNoise)); !j.widen(t.Context()) || j.rivals[0].Amount/2 <= profile.Tolerated {
+		t.Errorf("the rivals are %v", j.rivals)
+	}
+}
+
+// Their features fix such profiles far better than a step of the widening could.
+func TestSourcesThatDoNotOverlapAreNotWidened(t *testing.T) {
+	if j := blendedJob(t, testkit.DrawLines(testkit.SixAmounts, testkit.Faultless)); j.widen(t.Context()) {
 		t.Errorf("the rivals are %v", j.rivals)
 	}
 }
