@@ -229,7 +229,8 @@ func (j *job) widen(ctx context.Context) (kept bool) {
 	const step = 0.1 // of the other profile
 	best := j.sources
 	push, called := best.Widening()
-	if !called || best.Overlaps().At(push.Source, push.Other) < condition.Faint { // The features miss a blend only under peaks that overlap.
+	// Peaks of its own in several places fix a profile, unless the other source could lie under them.
+	if !called || (j.choice.Places(push.Source) > 1 && best.Overlaps().At(push.Source, push.Other) < condition.Faint) {
 		return false
 	}
 	for push.Amount = step; ctx.Err() == nil; push.Amount += step {

@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nmrbss/nmrbss/bss/internal/separate"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/choose"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/condition"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/dsp"
+	"github.com/nmrbss/nmrbss/bss/internal/separate/feature"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/profile"
 	"github.com/nmrbss/nmrbss/bss/internal/separate/sources"
 	"github.com/nmrbss/nmrbss/bss/internal/testkit"
@@ -27,8 +29,8 @@ func blendedJob(t *testing.T, mixtures *mat.Dense) *job {
 	}
 	a := mat.DenseCopyOf(testkit.SixAmounts)
 	separate.UnitColumns(a)
+	j := &job{spectra: s, choice: choose.Choice{Fit: feature.Measure(s).Fit(mat.DenseCopyOf(a))}}
 	a.SetCol(0, floats.AddScaledTo(make([]float64, x.Len()), mat.Col(nil, 0, a), 0.05, mat.Col(nil, 1, a)))
-	j := &job{spectra: s}
 	if j.sources, err = sources.Fit(t.Context(), s, sources.Request{A: a, Dimensions: 2}); err != nil {
 		t.Fatal(err)
 	}

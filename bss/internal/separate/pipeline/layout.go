@@ -82,9 +82,11 @@ func (l layout) arrange(p Problem, cells []int) (all dsp.Stack) {
 		return rows
 	}
 	if inPlace {
-		p.X.PermuteRows(slices.Clone(l.order), false)
-		all = dsp.Stack{Dense: p.X, Shape: cells}
-		parallel.For(all.Len(), func(row int) { floats.Scale(1/l.levels[row], all.RawRowView(row)) })
+		rows, factors := make([]int, len(l.order)), make([]float64, len(l.order))
+		for row, n := range l.order {
+			rows[n], factors[n] = row, 1/l.levels[row]
+		}
+		all = dsp.Stack{Dense: moveRows(p.X, rows, factors), Shape: cells}
 	}
 	if l.asStored() {
 		return ordered(0, len(l.order))
@@ -138,11 +140,25 @@ func (l layout) points(s dsp.Stack) *mat.Dense {
 }
 
 // mixtures gives the rows of a matrix, in place, the order and scale that the mixtures had.
-func (l layout) mixtures(m *mat.Dense) *mat.Dense {
-	for row, level := range l.levels {
-		floats.Scale(level, m.RawRowView(row))
-	}
-	m.PermuteRows(slices.Clone(l.order), true)
+func (l layout) mixtures(m *mat.Dense) *mat.Dense { return moveRows(m, l.order, l.levels) }
+
+// moveRows multiplies each row by its factor and moves it to its place, in place.
+func moveRows(m *mat.Dense, places []int, factors []float64) *mat.Dense {
+	const columns = 2048 // that a core takes at a time
+	parallel.Blocks(m.RawMatrix().Cols, columns, func(first, end int) {
+		held, spare, done := make([]float64, end-first), make([]float64, end-first), make([]bool, len(places))
+		for start := range places { // Each row displaces the one that is to move next.
+			if !done[start] {
+				copy(held, m.RawRowView(start)[first:end])
+			}
+			for row := start; !done[row]; row, held, spare = places[row], spare, held {
+				to := m.RawRowView(places[row])[first:end]
+				copy(spare, to)
+				floats.ScaleTo(to, factors[row], held)
+				done[row] = true
+			}
+		}
+	})
 	return m
 }
 

@@ -34,11 +34,7 @@ func (found *Model) Overlaps() *mat.Dense {
 		blurs[d] = max(math.Hypot(min(widths*width, ofAxis*float64(f.Shape[d])), movement*width), 1)
 		noise *= floats.Norm(dsp.Bell(blurs[d]), 2)
 	}
-	steps := dsp.StepsFor(blurs)
-	for d := range steps { // An area needs fewer points than a spectrum does.
-		steps[d] *= 2
-	}
-	shares := found.S.BlurAll(blurs, steps)
+	shares := found.S.BlurAll(blurs, stepsForSums(blurs))
 	for k, gain := range separate.NoiseGains(f.a) {
 		row := shares.RawRowView(k)
 		for cell, v := range row {
@@ -56,6 +52,15 @@ func (found *Model) Overlaps() *mat.Dense {
 		}
 	}
 	return overlaps
+}
+
+// stepsForSums returns the steps by which blurred spectra can be thinned if they are only to be summed. A sum over a map needs few points.
+func stepsForSums(blurs []float64) []int {
+	steps := dsp.StepsFor(blurs)
+	for d := 0; d < len(steps) && len(steps) > 1; d++ {
+		steps[d] *= 2
+	}
+	return steps
 }
 
 // Residual turns the spectra, in place, into what the model leaves of them, each at its own reference.

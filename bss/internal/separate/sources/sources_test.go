@@ -135,10 +135,10 @@ func gaussians(deviation float64, places ...[]float64) *Model {
 // A line that drifts can come out as two sources side by side, though the cleanest crests show no movement.
 // Gaussians of variance v that lie d apart have the area erfc(d/√(8v)) in common.
 func TestOverlapsAreBlurredByTheMovementOfTheMultiplets(t *testing.T) {
-	const deviation, apart, moved = 2.0, 8.0, 3.0
+	const deviation, apart, moved = 2.0, 8.0, 2.5
 	found := gaussians(deviation, []float64{102}, []float64{102 + apart})
 	found.Multiplets = []Multiplet{{Shifts: mat.NewDense(2, 1, []float64{-moved, moved})}}
-	if got, want := found.Overlaps().At(0, 1), math.Erfc(apart/math.Sqrt(8*(deviation*deviation+moved*moved))); math.Abs(got-want) > 0.03 {
+	if got, want := found.Overlaps().At(0, 1), math.Erfc(apart/math.Sqrt(8*(deviation*deviation+moved*moved))); math.Abs(got-want) > 0.01 {
 		t.Errorf("the overlap is %g, want %g", got, want)
 	}
 }

@@ -41,10 +41,7 @@ func (p Push) Profile(a *mat.Dense) []float64 {
 func (found *Model) leftOver() (held, free dsp.Stack, all float64) {
 	s, a := found.fit.Spectra, found.A()
 	blurs := floats.ScaleTo(make([]float64, len(s.Widths)), math.Hypot(0.5, found.fit.typical), s.Widths)
-	steps := dsp.StepsFor(blurs)
-	for d := 0; d < len(steps) && s.Direct() > 0; d++ { // Sums over a map need fewer points than it has.
-		steps[d] *= 2
-	}
+	steps := stepsForSums(blurs)
 	held, inverse := found.S.BlurAll(blurs, steps), separate.PseudoInverse(a)
 	free = dsp.NewStack(held.Len(), held.Shape)
 	found.unmove(s.Stack, 1, false)
