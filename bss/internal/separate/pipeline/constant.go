@@ -56,7 +56,7 @@ func (j *job) commonPeaks(s dsp.Stack, weights []float64) (peaks []constantPeak)
 	const apart = 32 // line widths, which a wide multiplet spans
 	var c shares
 	var values []float64
-	for k, gain := range separate.ColumnNorms(mat.DenseCopyOf(separate.PseudoInverse(j.sources.A()).T())) {
+	for k, gain := range separate.NoiseGains(j.sources.A()) {
 		if weights[k] > 0 {
 			c.weights, c.noise = append(c.weights, weights[k]), max(c.noise, j.spectra.Noise*gain/weights[k])
 			values = append(values, floats.ScaleTo(make([]float64, s.Points()), 1/weights[k], s.RawRowView(k))...)

@@ -61,7 +61,7 @@ func (j *job) findErrors() {
 func (j *job) blends() (rivals []sources.Push) {
 	const (
 		most   = 1.0 / 3 // of the other source; more would leave one of them with hardly any peaks
-		alike  = 0.8     // of their area, which two sources have in common if they can hide that much, as isomers do
+		alike  = 0.8     // of their area in common, as isomers have, at which the blend reaches that limit
 		tails  = 0.05    // of the other source, which sharpening leaves under lines that coincide
 		hinted = 30      // times the misfit, since moving multiplets take up most of what a blend would leave
 	)

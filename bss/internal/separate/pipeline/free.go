@@ -243,7 +243,8 @@ func (j *job) widen(ctx context.Context) (kept bool) {
 	if clearly*best.Misfit() > j.sources.Misfit() {
 		return false
 	}
-	// Only a sign holds that profile, against the features, so it may be off by the whole range that was tried.
+	// The features disagree with the new profile, which rests only on spectra not being negative.
+	// So it may be off by the whole range that was tried.
 	j.sources, j.rivals = best, append(j.rivals, push)
 	return true
 }

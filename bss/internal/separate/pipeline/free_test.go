@@ -38,7 +38,7 @@ func blendedJob(t *testing.T, mixtures *mat.Dense) *job {
 }
 
 // One step outwards passes the truth, and fits as well as it does.
-func TestAProfileThatOnlyASignHoldsIsDoubtful(t *testing.T) {
+func TestAWidenedProfileIsUncertainEnoughForAWarning(t *testing.T) {
 	const deviation, shared = 4, 1500
 	lines := mat.NewDense(2, 2048, nil)
 	lines.Apply(func(k, j int, height float64) float64 {

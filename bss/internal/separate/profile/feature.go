@@ -148,7 +148,7 @@ func Trusted(features []Feature) []Feature {
 // first. The lines of a multiplet, seen at every resolution, count once.
 func Distinct(features []Feature) (distinct []Feature) {
 	const most = 160  // features, which bounds the work
-	const spare = 40  // further ones, for clean areas in new directions: those of a minor compound are the least precise
+	const spare = 40  // further clean integrals, if their profiles are new. A minor compound's are the least precise, and would be cut.
 	const vague = 0.3 // radians; an error this large is about the angle between two compounds
 	const often = 3   // the greatest total weight of the features that share a direction
 	sorted := slices.Clone(features)

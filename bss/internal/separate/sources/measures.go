@@ -24,9 +24,10 @@ func (found *Model) NoiseOfAmounts() []float64 {
 }
 
 // Overlaps returns the share of its area that each source has in common with each other one. The sources are first
-// blurred by as much as they move, and by the little that a group's shift differs between relatives such as ADP and ATP.
+// blurred by as much as they move, and by the difference in a group's shift between relatives such as ADP and ATP.
 func (found *Model) Overlaps() *mat.Dense {
-	const widths, ofAxis = 6, 0.001 // that little, in line widths and at most of the axis: 0.01 ppm of a ¹H spectrum
+	// That difference is taken as six line widths, but as no more than a thousandth of the axis, or 0.01 ppm of a ¹H spectrum.
+	const widths, ofAxis = 6, 0.001
 	f, count := found.fit, found.S.Len()
 	movement, noise := max(f.typical, found.Moved()/f.Width()), f.White
 	blurs := make([]float64, len(f.Widths))

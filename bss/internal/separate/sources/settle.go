@@ -50,6 +50,7 @@ func (found *Model) settle(r region, described *Region, gains []float64) {
 
 // trim shrinks a source's part of some totals towards an area, by the non-negative garrote (Breiman 1995).
 // It takes most where the other sources outweigh this one most, and never clears a point where they do not.
+// takenUp is the size of the misfit that least squares could have given to this source.
 func (f *sourceFit) trim(part, totals []float64, area, takenUp float64) {
 	const (
 		reach    = 2  // line widths, within which a tall line's misfit lies

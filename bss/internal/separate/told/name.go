@@ -35,11 +35,9 @@ func named(columns []Column, name string) int {
 }
 
 func nearestColumn(columns []Column, values []float64) int {
-	angles := make([]float64, len(columns))
-	for k, c := range columns {
-		angles[k] = separate.Sine(values, c.Values)
-	}
-	return floats.MinIdx(angles)
+	a, _ := Matrix(columns)
+	nearest, _ := separate.Nearest(a, values)
+	return nearest
 }
 
 // nameByPeaks gives each compound with named peaks a column, in place of the free ones that those peaks follow. So two names
